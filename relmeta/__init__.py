@@ -1,0 +1,38 @@
+"""Metaheuristics in reliability engineering, each beside a reference answer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `relmeta --help` does not wait for SciPy and pandas.
+_HOMES = {
+    "data": "Events Lifetimes read_events read_lifetimes",
+    "inference": "Fit IntervalWarning compare diagnostics fit likelihood_ratio_test",
+    "models": "GLFR Exponential ImprovedNHPP NoMaximumError Poisson PowerLaw WaveI WaveII Weibull",
+    "optimize": "PAPER_SETTINGS functions minimize strings",
+    "redundancy": "Design RedundancyProblem Subsystem allocate read_problem",
+    "studies": "race reproduce",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+__all__ = sorted([*_HOME_OF, "datasets"])
+
+if TYPE_CHECKING:
+    from .data import *  # noqa: F403
+    from .inference import *  # noqa: F403
+    from .models import *  # noqa: F403
+    from .optimize import *  # noqa: F403
+    from .redundancy import *  # noqa: F403
+    from .studies import *  # noqa: F403
+
+
+def __getattr__(name: str) -> Any:
+    if name in (*_HOMES, "course", "datasets", "plots"):
+        return import_module(f".{name}", __name__)
+    if name in _HOME_OF:
+        return getattr(import_module(f".{_HOME_OF[name]}", __name__), name)
+    raise AttributeError(f"module 'relmeta' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

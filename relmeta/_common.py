@@ -1,0 +1,52 @@
+"""Small things that every part of the package uses."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .optimize._search import Array, Seed, require, require_count
+
+__all__ = ["Array", "Seed", "Summarised", "bundled", "read_only", "require", "require_count"]
+
+
+def read_only(values: Any, dtype: type = float) -> Array:
+    array: Array = np.array(values, dtype=dtype)
+    array.flags.writeable = False
+    return array
+
+
+def bundled(folder: str) -> Path:
+    """Find `data` or `notebooks`: inside the package in a wheel, beside it in a checkout."""
+    package = Path(__file__).resolve().parent
+    return (package / "_bundled" if (package / "_bundled").is_dir() else package.parent) / folder
+
+
+def html_table(table: pd.DataFrame) -> str:
+    """Render a table in which all text stays text, for HTML and for MathJax."""
+    with pd.option_context("display.max_colwidth", None):
+        return table.to_html(float_format="{:.6g}".format, na_rep="", border=0, max_rows=60)
+
+
+def html_block(body: str) -> str:
+    return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+class Summarised:
+    """A result that shows as a heading, a table and notes, in Jupyter and in a terminal."""
+
+    def _summary(self) -> tuple[str, pd.DataFrame | None, tuple[str, ...]]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        heading, table, notes = self._summary()
+        rows = [] if table is None else [table.to_string(float_format="{:.4g}".format, na_rep="")]
+        return "\n".join([heading, *rows, *(f"Note: {note}" for note in notes)])
+
+    def _repr_html_(self) -> str:
+        heading, table, notes = self._summary()
+        items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+        body = "" if table is None else html_table(table)
+        return html_block(f"<p><b>{escape(heading)}</b></p>{body}<ul>{items}</ul>")

@@ -1,0 +1,168 @@
+"""The improved non-homogeneous Poisson process, and its likelihood.
+
+After Ren, Rui and Lei, "Immune clone maximum likelihood estimation of improved
+non-homogeneous Poisson process model parameters".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._common import Array, require
+from ..data._containers import Events, Lifetimes, Sample
+from ._base import Derivatives, Process
+from ._likelihood import FLAT, RIVAL_MARGIN, Likelihood, NoMaximumError, Scan
+from ._numerics import find_peak
+
+BETA_RANGE = (0.05, 20.0)
+
+
+@dataclass(frozen=True)
+class ImprovedNHPP(Process):
+    """A constant failure intensity plus a power law.
+
+    λ(t) = λ₀ + λ₁ β t^(β−1), and M(t) = λ₀ t + λ₁ t^β.
+
+    Parameters
+    ----------
+    lambda0, lambda1 : float
+        Not negative, and not both zero.
+    beta : float
+        Above 1 the system wears out; below 1 it improves.
+
+    Examples
+    --------
+    >>> round(float(ImprovedNHPP(0.1, 0.01, 2).expected_failures(10)), 9)
+    2.0
+    """
+
+    lambda0: float
+    lambda1: float
+    beta: float
+    _may_be_zero = ("lambda0", "lambda1")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.lambda0 + self.lambda1 > 0, "lambda0 and lambda1 cannot both be zero.")
+
+    def _power(self, t: Array, exponent: float) -> Array:
+        """Return λ₁ t^exponent, through logarithms since λ₁ may be tiny and the power huge."""
+        logs = np.log(self.lambda1) + np.where(exponent == 0, 0.0, exponent * np.log(t))
+        return np.where(self.lambda1 == 0, 0.0, np.exp(logs))
+
+    def _hazard(self, t: Array) -> Array:
+        return self.lambda0 + self.beta * self._power(t, self.beta - 1)
+
+    def _cumulative(self, t: Array) -> Array:
+        return self.lambda0 * t + self._power(t, self.beta)
+
+    def _derivatives(self, sample: Sample) -> Derivatives:
+        t, ends, _ = sample
+        lambda1, beta, hazard = self.lambda1, self.beta, self._hazard(t)
+        log_t, log_end = np.log(t), np.log(ends)
+        power, reach = t ** (beta - 1) / hazard, ends**beta
+        bend = power * (1 + beta * log_t)
+        gradient = np.array([1 / hazard, beta * power, lambda1 * bend])  # of each ln λ(t)
+        score = gradient.sum(axis=1) - [ends.sum(), reach.sum(), lambda1 * reach @ log_end]
+        mixed = bend.sum() - reach @ log_end
+        curved = lambda1 * ((power + bend) @ log_t - reach @ log_end**2)
+        return score, np.array([[0, 0, 0], [0, 0, mixed], [0, mixed, curved]]) - gradient @ gradient.T
+
+
+def rescale_power_term(log_lambda1: Array, log_beta: Array, unit: float) -> tuple[Array, Array]:
+    return log_lambda1 - np.exp(log_beta) * np.log(unit), log_beta
+
+
+class ImprovedNHPPLikelihood(Likelihood):
+    """Coordinates: ln β, the power term's share p of the failures, and ln(ΣM(T) / n).
+
+    At any maximum ΣM(T) = n, so searches leave the last at 0. For fixed β, ℓ is concave in p.
+    """
+
+    family = ImprovedNHPP
+    time_powers = (-1, 0, 0)
+
+    def __init__(self, data: Lifetimes | Events) -> None:
+        super().__init__(data)
+        self.refuse_if_failures_are_last()
+        self.box = np.array([np.log(BETA_RANGE), (0.0, 1.0)])
+        self.limits = np.vstack([self.box, (-30.0, 10.0)])
+        self.log_failures, self.log_ends = np.log(self.sample.failures), np.log(self.sample.ends)
+        self.total = self.sample.ends.sum()
+        self.poisson = self.count * (np.log(self.count / self.total) - 1)
+        self.unbounded = self.sample.failures.max() == self.sample.ends.max()
+
+    def to_theta(self, points: Array) -> Array:
+        beta, share, expected = np.exp(points[0]), points[1], self.count * np.exp(points[2])
+        reach = np.exp(beta[..., None] * self.log_ends).sum(-1)
+        return np.array([expected * (1 - share) / self.total, expected * share / reach, beta])
+
+    def rescale(self, log_theta: Array, unit: float) -> Array:
+        power_term = rescale_power_term(log_theta[1], log_theta[2], unit)
+        return np.array([log_theta[0] - np.log(unit), *power_term])
+
+    def _ridge(self, first: Array) -> Array:
+        beta = np.exp(first)[:, None]
+        reach = np.exp(beta * self.log_ends)
+        total_reach = reach.sum(1, keepdims=True)
+        # How much likelier each failure is under the power term than under the constant one.
+        ratio = beta * np.exp((beta - 1) * self.log_failures) * (self.total / total_reach)
+        gain = ratio - 1
+
+        def derivatives(share: Array) -> tuple[Array, Array]:
+            terms = gain / (1 - share[:, None] + share[:, None] * ratio)
+            return terms.sum(1), -np.square(terms).sum(1)
+
+        none, everything = gain.sum(1) <= 0, (gain / ratio).sum(1) >= 0
+        low, high = 1.0 * (everything & ~none), 1.0 * ~none
+        share = find_peak(derivatives, (low + high) / 2, low, high)
+        mixture = 1 - share[:, None] + share[:, None] * ratio
+        mean_log = (reach * self.log_ends).sum(1, keepdims=True) / total_reach
+        slope = (ratio * (1 + beta * (self.log_failures - mean_log)) / mixture).sum(1)
+        # Where p = 0 the ridge is flat; keeping the sign it would have shows where a peak rises.
+        slope *= np.maximum(share, 1e-9)
+        return np.array([share, 0 * share, self.poisson + np.log(mixture).sum(1), slope])
+
+    def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
+        grid = self.scan_grid(np.linspace(*self.box[0], 100))
+        ridge, peaks, _ = self.find_peaks(grid, floor=self.poisson + FLAT, ends=False)
+        ends = ridge.values[[0, -1]]
+        end = -int(ends.argmax())
+        rising = f"the likelihood is higher at β = {BETA_RANGE[end]:g}, where the scan stops"
+        if peaks.values.size:
+            higher = ends.max() > peaks.values[0] + FLAT
+            note = f"This is the highest interior peak, but {rising}. Compare the power law."
+            return Scan(ridge, peaks, (note,) if higher else ())
+        if ends.max() <= self.poisson + FLAT:
+            return Scan(ridge, ridge.take([0])._replace(points=np.zeros((3, 1))))
+        if self.unbounded and end:
+            raise NoMaximumError(
+                "No maximum exists: the longest record ends at a failure, so the likelihood grows "
+                "without limit with β, and it has no peak for β from 0.05 to 20. Fit the "
+                "power-law model, or give the age at which watching really stopped."
+            )
+        note = f"The scan was cut short: it found no interior peak, and {rising}. Use the power law."
+        return Scan(ridge, ridge.take([end]), (note,))
+
+    def edge(self, theta: Array) -> str | None:
+        if theta[1] == 0:
+            return "λ₁ = 0, where the model equals the Poisson process and β means nothing"
+        if theta[0] == 0:
+            return "λ₀ = 0, where the model equals the power law"
+        if np.isclose(theta[2], BETA_RANGE, rtol=1e-9).any():
+            return f"β = {theta[2]:g}, the end of the range scanned"
+        return None
+
+    def notes(self, theta: Array, value: float) -> list[str]:
+        notes = []
+        if self.unbounded:
+            notes.append(
+                "The longest record ends at a failure, so the likelihood is unbounded as β grows. "
+                "The reference estimate is the highest interior peak for β from 0.05 to 20."
+            )
+        if value - self.poisson < 1.92:
+            notes.append(
+                "The data fit a constant intensity (β = 1) nearly as well, and there λ₀ and λ₁ "
+                "cannot be told apart. Trust the indices more than the separate parameters."
+            )
+        return notes

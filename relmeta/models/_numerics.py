@@ -1,0 +1,60 @@
+"""Numerical pieces that the models share. All work on whole arrays at once."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._common import Array
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def quietly(function: F) -> F:
+    """Silence floating-point warnings: at the edges of a model, 0 and ∞ are real answers."""
+    return np.errstate(all="ignore")(function)
+
+
+def log1mexp(x: Array) -> Array:
+    """Return ln(1 − e⁻ˣ), accurately for small and for large x."""
+    return -np.log1p(1 / np.expm1(x))
+
+
+def invert(increasing: Callable[[Array], Array], target: Array) -> Array:
+    """Solve increasing(t) = target by bisection on ln t; ∞ where the target is never reached."""
+    shape = np.broadcast_shapes(np.shape(target), np.shape(increasing(np.array(1.0))))
+    low, high = np.full(shape, -690.0), np.full(shape, 690.0)
+    for _ in range(62):
+        middle = (low + high) / 2
+        short = increasing(np.exp(middle)) < target
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    solution = np.where((high == 690) | (target == np.inf), np.inf, np.exp(high))
+    return np.where(target > 0, solution, target)
+
+
+def find_peak(
+    derivatives: Callable[[Array], tuple[Array, Array]], start: Array, low: Any, high: Any
+) -> Array:
+    """Maximise many one-peaked functions at once, given their slopes and curvatures.
+
+    This is Newton's method inside a shrinking bracket: a step that would leave the bracket
+    becomes a bisection. The last call of `derivatives` is at the point returned.
+    """
+    x = np.clip(start, low, high)
+    for _ in range(300):
+        slope, curvature = derivatives(x)
+        low, high = np.where(slope > 0, x, low), np.where(slope < 0, x, high)
+        step = np.where(curvature < 0, -slope / curvature, 3 * np.sign(slope))
+        settled = (np.abs(step) < 1e-11) | (high - low < 1e-11)
+        if settled.all():
+            break
+        moved = x + np.minimum(np.maximum(step, -3), 3)
+        x = np.where(settled, x, np.where((low < moved) & (moved < high), moved, (low + high) / 2))
+    return x
+
+
+def in_blocks(function: Callable[[Array], Array], columns: Array, size: int) -> Array:
+    """Apply `function` to a few columns at a time, when each needs `size` numbers of memory."""
+    step = max(1, 20_000 // size)
+    blocks = [function(columns[..., i : i + step]) for i in range(0, columns.shape[-1], step)]
+    return np.concatenate(blocks, axis=-1)

@@ -1,0 +1,215 @@
+"""The wave-like likelihoods, which have many peaks in α.
+
+For a fixed α, ℓ is concave in γ. The scan over α is a branch and bound: a stretch of α is
+dropped only when a bound shows that nothing in it comes near the best value found.
+"""
+
+from typing import ClassVar
+
+import numpy as np
+
+from .._common import Array
+from ..data import Events, Lifetimes
+from ._likelihood import RIVAL_MARGIN, Likelihood, Ridge, Scan
+from ._numerics import in_blocks, quietly
+from ._wave import DEEPEST_DIP, WaveI, WaveII, _Wave
+
+TOLERANCE = 1e-7
+WORK_LIMIT = 30_000_000  # stretches × observations, though never fewer than 1,500 stretches
+
+
+class _WaveLikelihood(Likelihood):
+    """Coordinates: asinh(α / α₀), and how far γ is above its least value, in mean rates."""
+
+    family: ClassVar[type[_Wave]]
+    floor: ClassVar[float]  # γ must be at least this times α
+    time_powers = (-1, -1)
+
+    def __init__(self, data: Lifetimes | Events) -> None:
+        super().__init__(data)
+        self.total = self.sample.ends.sum()
+        self.rate = self.count / self.total
+        self.exponential = self.count * (np.log(self.rate) - 1)
+        self.longest = self.sample.ends.max()
+        self.alpha0 = min(1 / self.longest, self._first_matters())
+        self.box = np.array([(0, np.arcsinh(self._last_alpha(0) / self.alpha0)), (0, 1.1)])
+        self.limits = np.array([(0, np.arcsinh(self._last_alpha(30) / self.alpha0)), (0, 50)])
+
+    def _first_matters(self) -> float:
+        """Return the α at which the wave's height at age zero equals the mean failure rate."""
+        raise NotImplementedError
+
+    def _ceiling(self, alpha: float) -> float:
+        """Bound ℓ from above, for this α and all larger ones."""
+        raise NotImplementedError
+
+    def _wave_limits(self, x: Array, high: Array) -> tuple[Array, Array]:
+        """Bound w and |∂³w/∂α³|, for α up to `high`."""
+        raise NotImplementedError
+
+    def _integral_limits(self, x: Array, low: Array, high: Array) -> tuple[Array, Array]:
+        """Bound |∂²W/∂α²| and |∂³W/∂α³|, for α from `low` to `high`."""
+        raise NotImplementedError
+
+    @quietly
+    def _last_alpha(self, margin: float) -> float:
+        """Return an α beyond which ℓ is more than `margin` below the exponential's."""
+        alpha = self.alpha0
+        while self._ceiling(alpha) > self.exponential - margin:
+            alpha *= 2
+        return alpha
+
+    def to_theta(self, points: Array) -> Array:
+        alpha = self.alpha0 * np.sinh(points[0])
+        return np.array([alpha, self.floor * alpha + self.rate * points[1]])
+
+    def cone(self) -> Array:
+        return np.array([[1, 0], [self.floor, 1]])
+
+    def _best_gamma(self, waves: Array, least: Array) -> Array:
+        """Solve Σ 1/(γ + w) = Σx for γ ≥ least.
+
+        Newton's method on the reciprocal of the left side, which is concave, rises to the
+        root without overshooting.
+        """
+        gamma = np.maximum(least, 1 / self.total - waves.min(1))
+        for _ in range(100):
+            inverse = 1 / (gamma[:, None] + waves)
+            total = inverse.sum(1)
+            step = np.maximum(total * (total / self.total - 1) / np.vecdot(inverse, inverse), 0)
+            gamma = gamma + step
+            if np.all(step <= 1e-9 * gamma):
+                break
+        return gamma
+
+    def _ridge(self, first: Array) -> Array:
+        alpha = self.alpha0 * np.sinh(first)
+        return self._examine(np.array([alpha, alpha]))[:3]
+
+    def _examine(self, stretches: Array) -> Array:
+        """Return the ridge at the middle of each stretch of α, a bound on it, and its slack.
+
+        Since ln h ≤ ln h₀ + (h − h₀)/h₀, with h₀ the hazards at the middle, ℓ rises by at
+        most the change in Σ w/h₀ − ΣW, whatever γ does. Taylor's theorem bounds that change.
+        """
+        x, ends, _ = self.sample
+        low, high = stretches[:, :, None]
+        alpha, half = (low + high) / 2, (high - low) / 2
+        model = self.family._unchecked([alpha, 0.0])
+        waves, least = model._wave(x), self.floor * alpha[:, 0]
+        gamma = self._best_gamma(waves, least)
+        inverse = 1 / (gamma[:, None] + waves)
+        value = -np.log(inverse).sum(1) - gamma * self.total - model._integral(ends).sum(1)
+        wave_slope, wave_bend = model._wave_slopes(x)
+        integral_slope, integral_bend = model._integral_slopes(ends)
+        drift = self.floor * (inverse.sum(1) - self.total) - integral_slope.sum(1)
+        slope = (drift + np.vecdot(inverse, wave_slope)) * np.hypot(alpha[:, 0], self.alpha0)
+
+        # A term that swings within the stretch is bounded by its height, not by its series.
+        slow, slow_end = half * x < 0.5, half * ends < 0.5
+        height, wave_third = self._wave_limits(x, high)
+        integral_second, integral_third = self._integral_limits(ends, low, high)
+        rest = np.vecdot(inverse, np.where(slow, wave_third * (half**3 / 6), height - waves))
+        rest += np.where(slow_end, integral_third * (half / 3), integral_second).sum(1) * (
+            half[:, 0] ** 2 / 2
+        )
+        linear = np.abs(drift + np.vecdot(inverse * slow, wave_slope))
+        bend = np.vecdot(inverse * slow, wave_bend) - (integral_bend * slow_end).sum(1)
+        reach = np.where(bend < 0, np.minimum(half[:, 0], -linear / bend), half[:, 0])
+        bound = value + linear * reach + bend * reach**2 / 2 + rest
+        slack = rest + np.abs(bend) * half[:, 0] ** 2 / 2
+        return np.array([(gamma - least) / self.rate, value, slope, bound, slack])
+
+    @quietly
+    def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
+        # Below the first α the hazard differs from a constant by less than a part in 10¹¹.
+        first, last = 1e-4 * self.alpha0, self._last_alpha(margin)
+        walls = np.geomspace(first, last, int(np.log2(last / first)) + 2)
+        stretches = np.array([walls[:-1], walls[1:]])
+        edges = self.ridge(np.arcsinh(np.array([0, last]) / self.alpha0))
+        pieces, best = [], edges.values.max()
+        allowance = min(200_000, max(1500, WORK_LIMIT // self.size))
+        unexplored = -np.inf
+        while stretches.size:
+            excess, values, slopes, bounds, slack = in_blocks(self._examine, stretches, self.size)
+            middle, half = stretches.mean(0), (stretches[1] - stretches[0]) / 2
+            points = np.array([np.arcsinh(middle / self.alpha0), excess])
+            pieces.append(Ridge(points, values, slopes))
+            best = max(best, values.max())
+            resolved = (slack < 1e-5) | ((slack < 1e-2) & (half * self.longest < np.pi / 8))
+            contender = bounds > best + TOLERANCE + 1e-14 * abs(best)
+            split = np.flatnonzero(contender | ((bounds > best - margin) & ~resolved))
+            # When work runs short, spend what is left on the most promising stretches.
+            allowance -= len(values)
+            split = split[np.argsort(-bounds[split])]
+            split, skipped = np.split(split, [max(allowance, 0) // 6])
+            unexplored = max(unexplored, bounds[skipped].max(initial=-np.inf))
+            low, high = stretches[:, split]
+            stretches = np.array([[*low, *middle[split]], [*middle[split], *high]])
+
+        scan = self.find_peaks(edges.joined(*pieces), floor=best - max(margin, 1e-3))
+        top = scan.peaks.values[0]
+        if unexplored > top + 10 * TOLERANCE:
+            doubt = f"a peak up to {unexplored - top:.2g} higher in log-likelihood is not ruled out"
+        elif unexplored > top - margin:
+            doubt = "no higher peak exists, but lower ones may be missing from the list"
+        else:
+            return scan
+        return scan._replace(notes=(f"The scan over α was cut short at its work limit: {doubt}.",))
+
+    def edge(self, theta: Array) -> str | None:
+        if theta[0] == 0:
+            return "α = 0, where the wave vanishes and the model equals the exponential"
+        if theta[1] - self.floor * theta[0] > 1e-12 * self.rate:
+            return None
+        if self.floor:
+            return "γ = 0.2172336 α, where the hazard just touches zero"
+        return "γ = 0, where a share exp(−απ/2) of the units never fails"
+
+
+class WaveILikelihood(_WaveLikelihood):
+    family = WaveI
+    floor = 0.0
+    scale_free = False
+
+    def _first_matters(self) -> float:
+        return np.sqrt(self.rate)
+
+    def _ceiling(self, alpha: float) -> float:
+        # The wave is at most 1/x², and W only grows with α.
+        if not hasattr(self, "_crest"):
+            crests = self.sample.failures**-2.0
+            gamma = self._best_gamma(crests[None], np.zeros(1))[0]
+            self._crest = np.log(gamma + crests).sum() - gamma * self.total
+        return self._crest - WaveI._unchecked([alpha, 0.0])._integral(self.sample.ends).sum()
+
+    def _wave_limits(self, x: Array, high: Array) -> tuple[Array, Array]:
+        return np.minimum(high, 1 / x) ** 2, 4 * x * np.minimum(1, 2 * high * x)
+
+    def _integral_limits(self, x: Array, low: Array, high: Array) -> tuple[Array, Array]:
+        return np.minimum(1 / low, 2 * x), 4 * x * x * np.minimum(2 / 3 * high * x, 0.44)
+
+    def notes(self, theta: Array, value: float) -> list[str]:
+        return [
+            "Type I depends on the unit of time: the same failures in hours and in days give "
+            "different models. Report the unit with the estimate."
+        ]
+
+
+class WaveIILikelihood(_WaveLikelihood):
+    family = WaveII
+    floor = DEEPEST_DIP
+
+    def _first_matters(self) -> float:
+        return self.rate
+
+    def _ceiling(self, alpha: float) -> float:
+        # The hazard is at most γ + α ≤ γ (1 + 1/floor), and W is not negative.
+        gamma = max(self.floor * alpha, self.rate)
+        return self.count * np.log(gamma * (1 + 1 / self.floor)) - gamma * self.total
+
+    def _wave_limits(self, x: Array, high: Array) -> tuple[Array, Array]:
+        return np.minimum(high, 1 / x), x * x
+
+    def _integral_limits(self, x: Array, low: Array, high: Array) -> tuple[Array, Array]:
+        return x * np.minimum(0.44 * x, 1.07 / low), x**3 / 3

@@ -1,0 +1,15 @@
+"""Metaheuristics behind one function, `minimize`. Nothing here knows about reliability."""
+
+from . import functions, strings
+from ._levy_de import levy_steps, mantegna_sigma
+from ._minimize import METHODS, PAPER_SETTINGS, minimize
+
+__all__ = [
+    "METHODS",
+    "PAPER_SETTINGS",
+    "functions",
+    "levy_steps",
+    "mantegna_sigma",
+    "minimize",
+    "strings",
+]

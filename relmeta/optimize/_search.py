@@ -1,0 +1,129 @@
+"""What every optimiser sees of a problem: a unit cube, and a budget of evaluations."""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy.optimize import Bounds
+
+Array: TypeAlias = np.ndarray
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+# An optimiser yields one state a generation: "points", their "values", and numbers of its own.
+States: TypeAlias = Iterator[dict[str, Any]]
+
+
+class BudgetSpent(Exception):
+    """Raised inside an optimiser when it asks for more evaluations than are left."""
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    valid = isinstance(value, Integral) and int(value) >= least
+    require(valid, f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def count_up_to(generations: int | None) -> Iterator[int]:
+    """Number the generations; without a limit, only the budget ends the run."""
+    if generations is None:
+        return count()
+    require_count("generations", generations)
+    return iter(range(generations))
+
+
+def read_bounds(bounds: Any) -> tuple[Array, Array]:
+    if isinstance(bounds, Bounds):
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    message = "bounds must be one (low, high) pair per variable, such as [(-5, 5), (0, 1)]."
+    try:
+        pairs = np.array(bounds, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(message) from None
+    require(pairs.ndim == 2 and pairs.shape[1] == 2 and len(pairs) > 0, message)
+    require(np.isfinite(pairs).all(), "bounds must be finite: these methods search a box.")
+    require(np.all(pairs[:, 0] <= pairs[:, 1]), "Each low bound must be at most its high bound.")
+    return pairs[:, 0], pairs[:, 1]
+
+
+def reflect(points: Array) -> Array:
+    """Fold points back into the unit cube, as if its walls were mirrors."""
+    return np.abs(points - 2 * np.rint(points / 2))
+
+
+class Search:
+    """An objective on the unit cube that counts its evaluations and remembers the best."""
+
+    def __init__(
+        self,
+        fun: Callable[[Array], Any],
+        bounds: Any,
+        budget: int,
+        vectorized: bool = False,
+        integrality: Any = None,
+        x0: Any = None,
+    ) -> None:
+        low, high = read_bounds(bounds)
+        self.dimension = len(low)
+        self.budget = budget
+        self.evaluations = 0
+        self.best_value = np.inf
+        self.best_x = np.full(self.dimension, np.nan)
+        self._fun, self._vectorized = fun, vectorized
+
+        integer = np.asarray(False if integrality is None else integrality, dtype=bool)
+        require(integer.size in (1, len(low)), "integrality needs one flag per variable.")
+        self._integer = np.broadcast_to(integer, low.shape)
+        self._has_integers = bool(integer.any())
+        self._low = np.where(integer, np.ceil(low), low)
+        self._high = np.where(integer, np.floor(high), high)
+        require(np.all(self._low <= self._high), "An integer variable's bounds hold no integer.")
+        # One more unit of width gives every integer, the two ends included, an equal share.
+        self._width = self._high - self._low + integer
+
+        self.start = None
+        if x0 is not None:
+            x0 = np.asarray(x0, dtype=float)
+            inside = x0.shape == low.shape and np.all((low <= x0) & (x0 <= high))
+            require(inside, "x0 needs one value per variable, each within its bounds.")
+            offset = x0 - self._low + 0.5 * integer
+            self.start = np.clip(offset / np.where(self._width > 0, self._width, 1), 0, 1)
+
+    def to_box(self, points: Array) -> Array:
+        x = self._low + self._width * points
+        if self._has_integers:
+            np.floor(x, out=x, where=self._integer)
+        return np.minimum(x, self._high, out=x)
+
+    def first_points(self, size: int, rng: np.random.Generator) -> Array:
+        """Draw points uniformly; the first is the user's start, if there is one."""
+        points = rng.random((size, self.dimension))
+        if self.start is not None:
+            points[0] = self.start
+        return points
+
+    def evaluate(self, points: Array) -> Array:
+        """Return the value of each row of `points`, with NaN turned into the worst value."""
+        left = self.budget - self.evaluations
+        if left <= 0:
+            raise BudgetSpent
+        x = self.to_box(points[:left])
+        given = x.copy()  # the objective is free to change its argument
+        answer = self._fun(given.T) if self._vectorized else [self._fun(row) for row in given]
+        values = np.fmin(np.asarray(answer, dtype=float).ravel(), np.inf)
+        if len(values) != len(x):
+            raise ValueError(
+                f"The objective returned {len(values)} values for {len(x)} points. It must return "
+                "one number per point; with vectorized=True its input is (variables, points)."
+            )
+        self.evaluations += len(x)
+        best = values.argmin()
+        if values[best] < self.best_value:
+            self.best_value, self.best_x = float(values[best]), x[best]
+        if len(x) < len(points):
+            raise BudgetSpent
+        return values
