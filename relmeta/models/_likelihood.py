@@ -52,6 +52,7 @@ class Likelihood:
     family: ClassVar[type[Model]]
     time_powers: ClassVar[tuple[int, ...]]  # each parameter is in units of time to this power
     scale_free: ClassVar[bool] = True
+    cut_off: ClassVar[str] = ""  # what to say when an interval reaches the end of the scan
     box: Array  # where heuristics search, one (low, high) per coordinate; any others stay 0
     limits: Array  # how far intervals may reach
 
@@ -94,6 +95,11 @@ class Likelihood:
     def rescale(self, log_theta: Array, unit: float) -> Array:
         """Return the log-parameters for times multiplied by `unit`."""
         return (log_theta.T + np.array(self.time_powers) * np.log(unit)).T
+
+    @quietly
+    def to_params(self, theta: Array) -> Array:
+        """Return the parameters in the user's unit of time."""
+        return np.exp(self.rescale(np.log(theta), self.unit))
 
     def model(self, theta: Array) -> Model:
         """Return the model for columns of parameters, ready to broadcast against times."""

@@ -81,6 +81,7 @@ class ImprovedNHPPLikelihood(Likelihood):
 
     family = ImprovedNHPP
     time_powers = (-1, 0, 0)
+    cut_off = "The data allow β to reach 0.05 or 20, where the scan stops; so do these intervals."
 
     def __init__(self, data: Lifetimes | Events) -> None:
         super().__init__(data)

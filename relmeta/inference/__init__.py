@@ -1,0 +1,18 @@
+"""Fitting, with intervals, diagnostics and the comparison of models."""
+
+from . import diagnostics
+from ._compare import LikelihoodRatioTest, compare, likelihood_ratio_test
+from ._fit import fit
+from ._intervals import IntervalWarning
+from ._result import Fit, Overhaul
+
+__all__ = [
+    "Fit",
+    "IntervalWarning",
+    "LikelihoodRatioTest",
+    "Overhaul",
+    "compare",
+    "diagnostics",
+    "fit",
+    "likelihood_ratio_test",
+]
