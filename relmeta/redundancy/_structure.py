@@ -1,0 +1,102 @@
+"""System structures, given by path sets: groups of subsystems that together keep it working."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import combinations, product
+from typing import Any, TypeAlias, TypeVar
+
+from .._common import require, require_count
+
+Paths: TypeAlias = list[list[str]]
+Item = TypeVar("Item")
+MOST_PATHS = 2000
+MOST_NODES = 20_000
+TOO_LARGE = "This structure is too large to handle. Merge some subsystems, or split the system."
+
+
+def series(*parts: str | Paths) -> Paths:
+    """Return the path sets of parts that must all work. A part is a name or an arrangement.
+
+    >>> series("pump", parallel("left", "right"))
+    [['pump', 'left'], ['pump', 'right']]
+    """
+    return k_out_of_n(len(parts), *parts)
+
+
+def parallel(*parts: str | Paths) -> Paths:
+    """Return the path sets of parts of which one must work."""
+    return k_out_of_n(1, *parts)
+
+
+def k_out_of_n(k: int, *parts: str | Paths) -> Paths:
+    """Return the path sets of parts of which at least `k` must work."""
+    require_count("k", k)
+    require(k <= len(parts), f"k = {k} is more than the {len(parts)} parts given.")
+    arrangements = [[[part]] if isinstance(part, str) else part for part in parts]
+    paths: Paths = []
+    for chosen in combinations(arrangements, k):
+        require(len(paths) + math.prod(map(len, chosen)) <= MOST_PATHS, TOO_LARGE)
+        for pieces in product(*chosen):
+            paths.append(list(dict.fromkeys(name for piece in pieces for name in piece)))
+    return paths
+
+
+def minimal(sets: Iterable[frozenset[Item]]) -> frozenset[frozenset[Item]]:
+    """Drop every set that contains another."""
+    kept: list[frozenset[Item]] = []
+    for candidate in sorted(set(sets), key=len):
+        if not any(smaller <= candidate for smaller in kept):
+            kept.append(candidate)
+    return frozenset(kept)
+
+
+class Structure:
+    """A decision diagram for the chance that a system fails.
+
+    It asks of one subsystem after another whether it has failed:
+    Q = qᵢ · Q(i failed) + (1 − qᵢ) · Q(i works). Nothing nearly equal is ever subtracted,
+    so an unreliability of 10⁻²⁰ keeps all its digits.
+    """
+
+    def __init__(self, paths: Iterable[frozenset[int]]) -> None:
+        self.paths = minimal(paths)
+        self._nodes: list[tuple[int, int, int]] = []  # subsystem, node if failed, node if working
+        # Node 0 is "the system works", and node 1 is "it has failed".
+        known = {frozenset([frozenset[int]()]): 0, frozenset(): 1}
+
+        def build(left: frozenset[frozenset[int]]) -> int:
+            if left not in known:
+                pivot = min(map(min, left))
+                failed = build(frozenset(path for path in left if pivot not in path))
+                working = build(minimal(path - {pivot} for path in left))
+                self._nodes.append((pivot, failed, working))
+                require(len(self._nodes) <= MOST_NODES, TOO_LARGE)
+                known[left] = len(self._nodes) + 1
+            return known[left]
+
+        build(self.paths)
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def unreliability(self, q: Sequence[Any] | Any) -> Any:
+        """Return Q for the subsystems' unreliabilities `q`, which may be arrays that broadcast."""
+        return self._values(q)[-1]
+
+    def importance(self, q: Sequence[Any] | Any) -> list[Any]:
+        """Return each subsystem's Birnbaum importance, ∂Q/∂qᵢ."""
+        values = self._values(q)
+        reached: list[Any] = [0.0] * (len(values) - 1) + [1.0]  # the chance of meeting each node
+        slopes = [0.0 * each for each in q]
+        for node in reversed(range(2, len(values))):
+            i, failed, working = self._nodes[node - 2]
+            slopes[i] = slopes[i] + reached[node] * (values[failed] - values[working])
+            reached[failed] = reached[failed] + reached[node] * q[i]
+            reached[working] = reached[working] + reached[node] * (1 - q[i])
+        return slopes
+
+    def _values(self, q: Sequence[Any] | Any) -> list[Any]:
+        values: list[Any] = [0.0, 1.0]
+        for i, failed, working in self._nodes:
+            values.append(q[i] * values[failed] + (1 - q[i]) * values[working])
+        return values
