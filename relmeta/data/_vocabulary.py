@@ -1,0 +1,82 @@
+"""The words people use in headers and status columns."""
+
+import re
+import unicodedata
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+UNITS = _words(
+    "h hr hrs hour hours d day days week weeks month months year years s sec seconds min minutes "
+    "cycle cycles km miles revolutions stunden tage heures jours horas dias"
+)
+GAPS = _words("gap gaps tbf between interarrival")
+TIME = _words(
+    "time times age ages duration life lifetime lifetimes ttf runtime uptime mileage "
+    "zeit dauer lebensdauer laufzeit temps duree tiempo tempo"
+)
+FAILED = _words(
+    "failed failure fail fails f event observed dead death broken exact uncensored repair "
+    "repaired replacement replaced ausfall ausgefallen defaillance panne fallo"
+)
+CENSORED = _words(
+    "censored c s suspended suspension susp survived surviving running working right alive + "
+    "right_censored still_running still_working not_failed unfailed in_service zensiert censure"
+)
+END = _words("end ended e stop end_of_observation end_of_test retired ende fin")
+TRUE, FALSE = _words("1 true t yes y"), _words("0 false f no n")
+OTHER_CENSORING = _words("left l interval i left_censored interval_censored")
+BOUNDS = _words("left right lower upper time1 time2")
+TOTALS = _words("total totals sum mean average median summe")
+
+# Headers that say what a 1 means, and those that do not.
+ONE_IS_CENSORED = _words("censored is_censored right_censored suspended suspension survived")
+ONE_IS_FAILED = _words("failed is_failed failure fail event observed event_observed uncensored")
+STATUS = _words(
+    "status state censor censoring cens flag outcome result indicator f_s f_or_s s_f event_type "
+    "delta zustand etat estado"
+)
+COUNT = _words("count counts qty quantity frequency freq number_of_units number_in_state anzahl")
+COUNT_OR_INDEX = _words("n number units")
+SYSTEM = _words("system unit machine engine asset equipment vehicle device serial item id anlage")
+
+
+def plain(text: object) -> str:
+    """Reduce a cell to lower-case words, without accents, punctuation or a note in brackets."""
+    if isinstance(text, float):
+        return f"{text:.15g}"
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", str(text).strip())
+    if number := re.fullmatch(r"(-?\d+)(?:[.,]0*)?", spaced):
+        return number[1]
+    bare = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", unicodedata.normalize("NFKD", spaced).casefold())
+    letters = "".join(c for c in bare if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", letters)) or spaced
+
+
+def role_of(header: object) -> tuple[str, int]:
+    """Return what a header names, and how surely: 3 for our own names, down to 1."""
+    name = plain(header)
+    words = set(name.split())
+    if name in ("time", "status", "count", "system"):
+        return name, 3
+    if name in STATUS | ONE_IS_CENSORED | ONE_IS_FAILED:
+        return "status", 3 if name in ONE_IS_CENSORED | {"event", "failed"} else 2
+    if name in COUNT | COUNT_OR_INDEX:
+        return "count", 2 if name in COUNT else 1
+    if words & (TIME | GAPS) or name in UNITS - {"s", "d"} or name == "t":
+        return "time", 2 if len(words) == 1 or "failure" in words else 1
+    if any(len(word) > 3 for word in words & UNITS):
+        return "time", 1
+    if words & {"status", "state", "censored", "censoring", "suspended"}:
+        return "status", 1
+    if words & SYSTEM and words <= SYSTEM | {"no", "number", "name", "nr"}:
+        return "system", 1 if name == "id" else 2
+    return "", 0
+
+
+def unit_of(header: object) -> str:
+    """Return the unit of time that a header names, if it names one."""
+    named = [word for word in re.findall(r"[^\W\d_]+", str(header).casefold()) if word in UNITS]
+    return named[-1] if named else ""

@@ -1,0 +1,50 @@
+"""The bundled data sets and benchmark problems. `data/README.md` gives their sources."""
+
+from typing import Any
+
+import pandas as pd
+
+from ._common import bundled, require
+from .data import read_events, read_lifetimes
+from .redundancy import read_problem
+
+__all__ = ["catalogue", "load"]
+
+# name: kind, unit of time, description
+_CATALOGUE = {
+    "aarset": ("lifetimes", "", "50 devices with a bathtub hazard (Aarset 1987)"),
+    "ball_bearings": ("lifetimes", "million revolutions", "23 bearings (Lieblein & Zelen 1956)"),
+    "generator_fans": ("lifetimes", "hours", "70 fans, 58 of them censored (Nelson 1982)"),
+    "simulated_two_peaks": ("lifetimes", "", "60 simulated times with rival GLFR peaks"),
+    "halfbeak": ("events", "hours", "one diesel engine (Ascher & Feingold 1984)"),
+    "lhd_hydraulics": ("events", "hours", "6 load-haul-dump machines (Kumar & Klefsjö 1992)"),
+    "valve_seats": ("events", "days", "41 diesel engines (Nelson & Doganaksoy 1989)"),
+    "musa_sys1": ("events", "execution time", "software failures (Musa, system 1)"),
+    "series": ("problem", "", "5 subsystems in series"),
+    "series-parallel": ("problem", "", "Liu & Qin's first problem"),
+    "bridge": ("problem", "", "Liu & Qin's second problem"),
+    "overspeed": ("problem", "", "Liu & Qin's third problem: a gas turbine's protection"),
+}
+
+
+def catalogue() -> pd.DataFrame:
+    """Return the name, kind, unit and description of each data set."""
+    return pd.DataFrame.from_dict(_CATALOGUE, "index", columns=["kind", "unit", "description"])
+
+
+def load(name: str) -> Any:
+    """Return a bundled `Lifetimes`, `Events` or `RedundancyProblem`.
+
+    >>> load("generator_fans")
+    70 units: 12 failed, 58 censored, from generator_fans
+    """
+    spellings = {known.replace("-", "_"): known for known in _CATALOGUE}
+    known = spellings.get(str(name).replace("-", "_"), "")
+    require(known, f"Unknown data set {name!r}. Choose from: {', '.join(_CATALOGUE)}.")
+    kind, unit, _ = _CATALOGUE[known]
+    if kind == "problem":
+        return read_problem(bundled("data") / f"{known}.toml")
+    path = bundled("data") / f"{known}.csv"
+    data = read_events(path) if kind == "events" else read_lifetimes(path)
+    vars(data).update(unit=unit, source=f"from {known}")
+    return data
