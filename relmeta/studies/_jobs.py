@@ -1,0 +1,109 @@
+"""Run many independent jobs: in parallel, with a progress bar, and resuming if interrupted.
+
+Each job carries its own seed, so the numbers do not depend on which worker runs it.
+"""
+
+import hashlib
+import os
+import uuid
+import zipfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, NamedTuple, TypedDict
+
+import numpy as np
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from .._common import Array, Seed, require
+
+CHECKPOINT_FORMAT = 1
+
+
+class Running(TypedDict, total=False):
+    """How to run a study. None of these changes its numbers."""
+
+    workers: int | None
+    checkpoint: str | os.PathLike | None
+    progress: bool | Callable[[float], None]
+
+
+class Job(NamedTuple):
+    """A call that returns an array. `key` says in full what it computes."""
+
+    key: str
+    function: Callable[..., Array]
+    arguments: tuple[Any, ...]
+
+
+def root_seed(rng: Seed) -> int:
+    """Reduce any `rng` to one integer, from which each job's seed is made."""
+    return int(rng if isinstance(rng, int) else np.random.default_rng(rng).integers(2**63))
+
+
+def run_jobs(
+    jobs: Iterable[Job],
+    label: str,
+    workers: int | None = None,
+    checkpoint: str | os.PathLike | None = None,
+    progress: bool | Callable[[float], None] = True,
+) -> list[Array]:
+    """Return each job's result, in order.
+
+    Parameters
+    ----------
+    workers : int, optional
+        joblib's `n_jobs`; −1 uses every core, or the whole of an active Dask cluster.
+    checkpoint : folder, optional
+        Finished jobs are saved here, and not run again.
+    progress : bool or callable
+        Show a bar, or report the share done to a function.
+    """
+    jobs = list(jobs)
+    folder = None if checkpoint is None else Path(checkpoint)
+    if folder:
+        require(not folder.is_file(), f"The checkpoint {folder} is a file. Name a folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+    results: list[Any] = [folder and _load(folder, job.key) for job in jobs]
+    waiting = [i for i, result in enumerate(results) if result is None]
+    done = len(jobs) - len(waiting)
+    calls = (delayed(_run)(i, jobs[i].function, jobs[i].arguments) for i in waiting)
+    with tqdm(desc=label, total=len(jobs), initial=done, leave=False, disable=progress is not True) as bar:
+        for i, result in Parallel(workers, return_as="generator_unordered")(calls):
+            results[i] = result
+            if folder:
+                _save(folder, jobs[i].key, result)
+            done += 1
+            bar.update()
+            if callable(progress):
+                progress(done / len(jobs))
+    return results
+
+
+def _run(index: int, function: Callable[..., Array], arguments: tuple) -> tuple[int, Array]:
+    return index, np.asarray(function(*arguments), dtype=float)
+
+
+def _path(folder: Path, key: str) -> Path:
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
+
+
+def _save(folder: Path, key: str, values: Array) -> None:
+    # Renaming is atomic, so a killed run never leaves half a result under a real name.
+    unfinished = folder / f"{uuid.uuid4().hex}.partial"
+    with unfinished.open("wb") as file:
+        np.savez(file, format=CHECKPOINT_FORMAT, key=key, values=values)
+    unfinished.replace(_path(folder, key))
+
+
+def _load(folder: Path, key: str) -> Array | None:
+    path = _path(folder, key)
+    if not path.exists():
+        return None
+    try:
+        with path.open("rb") as file, np.load(file) as saved:
+            version, values = int(saved["format"]), saved["values"]
+    except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        raise ValueError(f"{path} is damaged. Delete it, and that job will run again.") from None
+    require(version <= CHECKPOINT_FORMAT, f"{path} is from a later relmeta. Upgrade to read it.")
+    return values
