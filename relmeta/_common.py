@@ -24,10 +24,10 @@ def bundled(folder: str) -> Path:
     return (package / "_bundled" if (package / "_bundled").is_dir() else package.parent) / folder
 
 
-def html_table(table: pd.DataFrame) -> str:
+def html_table(table: pd.DataFrame, max_rows: int | None = 60) -> str:
     """Render a table in which all text stays text, for HTML and for MathJax."""
     with pd.option_context("display.max_colwidth", None):
-        return table.to_html(float_format="{:.6g}".format, na_rep="", border=0, max_rows=60)
+        return table.to_html(float_format="{:.6g}".format, na_rep="", border=0, max_rows=max_rows)
 
 
 def html_block(body: str) -> str:

@@ -201,6 +201,8 @@ def _fits(layout: Layout, i: int, role: str) -> bool:
 def _status_by_content(layout: Layout, candidates: list[int]) -> dict[str, int]:
     """Look for a status under an unfamiliar header, lest every unit be read as failed."""
     for i in candidates:
+        if role_of(layout.headers[i])[0] in ("count", "system"):
+            continue
         codes = set(codes_of(layout.column(i))) - {""}
         if codes and codes <= words.FAILED | words.CENSORED | words.END:
             return {"status": i}

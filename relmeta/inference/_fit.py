@@ -94,10 +94,7 @@ def fit(
 def _heuristic(
     likelihood: Likelihood, method: str, rng: Seed, settings: dict[str, Any]
 ) -> OptimizeResult:
-    unsearched = len(likelihood.limits) - len(likelihood.box)
-
-    def complete(points: Array) -> Array:
-        return np.concatenate([points, np.zeros((unsearched, *points.shape[1:]))])
+    complete = likelihood.complete
 
     def objective(points: Array) -> Array:
         return -(likelihood.evaluate(complete(points)) + likelihood.offset)
@@ -106,7 +103,9 @@ def _heuristic(
     require(np.isfinite(result.fun), "The search found no valid point. Raise max_evaluations.")
     result.theta = likelihood.to_theta(complete(result.x))
     for state in result.get("states", []):
-        state["params"] = likelihood.to_params(likelihood.to_theta(complete(state["points"].T))).T
+        points = complete(np.vstack([state["x"], state["points"]]).T)
+        params = likelihood.to_params(likelihood.to_theta(points)).T
+        state["best_params"], state["params"] = params[0], params[1:]
     return result
 
 

@@ -15,6 +15,7 @@ from ..data import Events, Lifetimes
 from ..models._likelihood import Likelihood, Scan
 from ..models._numerics import quietly
 from ._intervals import IntervalWarning, Quantities, estimate_with_limits, why_not_wald
+from ._region import Region
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -295,6 +296,18 @@ class Fit(Summarised):
         model = likelihood.model(self._theta if theta is None else theta)
         values: Array = getattr(model, formula)(t / likelihood.unit)
         return values / likelihood.unit if formula == "_hazard" else values
+
+    def _band(self, formula: str, t: Array) -> Array:
+        """Return pointwise 95% profile limits for a curve, accurate enough for a picture."""
+        if self._likelihood.size > 20_000 and not why_not_wald(self._likelihood, self.reference._theta):
+            # On this much data the Wald band is the same to the eye, and far quicker.
+            return self.reference._curve(formula, t, 0.95, "wald").to_numpy().T[1:]
+        to_theta = self._likelihood.to_theta
+        return self._region.extremes(lambda z: self._predict(formula, t, to_theta(z)).T, polish=False)
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self._likelihood, self._scan, CLOSE_RIVAL)
 
     def _curve(
         self, formula: str, t: ArrayLike, level: float, kind: str, **options: Any

@@ -101,6 +101,11 @@ class Likelihood:
         """Return the parameters in the user's unit of time."""
         return np.exp(self.rescale(np.log(theta), self.unit))
 
+    def complete(self, points: Array) -> Array:
+        """Add the coordinates that a search of `box` leaves at zero."""
+        unsearched = np.zeros((len(self.limits) - len(self.box), *points.shape[1:]))
+        return np.concatenate([points, unsearched])
+
     def model(self, theta: Array) -> Model:
         """Return the model for columns of parameters, ready to broadcast against times."""
         return self.family._unchecked(theta[..., None])

@@ -90,7 +90,7 @@ def minimize(
     args : tuple
         Further arguments for `fun`.
     x0 : array, optional
-        A point to include at the start.
+        A point to include at the start, or several as rows.
     record : bool
         Keep every generation's points in ``result.states``, for replay.
     **settings

@@ -87,8 +87,8 @@ class Search:
 
         self.start = None
         if x0 is not None:
-            x0 = np.asarray(x0, dtype=float)
-            inside = x0.shape == low.shape and np.all((low <= x0) & (x0 <= high))
+            x0 = np.atleast_2d(np.asarray(x0, dtype=float))
+            inside = x0.shape[1:] == low.shape and np.all((low <= x0) & (x0 <= high))
             require(inside, "x0 needs one value per variable, each within its bounds.")
             offset = x0 - self._low + 0.5 * integer
             self.start = np.clip(offset / np.where(self._width > 0, self._width, 1), 0, 1)
@@ -100,10 +100,10 @@ class Search:
         return np.minimum(x, self._high, out=x)
 
     def first_points(self, size: int, rng: np.random.Generator) -> Array:
-        """Draw points uniformly; the first is the user's start, if there is one."""
+        """Draw points uniformly; the first ones are the user's starts, if there are any."""
         points = rng.random((size, self.dimension))
         if self.start is not None:
-            points[0] = self.start
+            points[: len(self.start)] = self.start[:size]
         return points
 
     def evaluate(self, points: Array) -> Array:

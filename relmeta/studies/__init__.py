@@ -1,0 +1,18 @@
+"""Experiments: fair races between optimisers, Monte Carlo studies, and the papers' claims."""
+
+from ._claims import Reproduction
+from ._monte_carlo import glfr_estimates, summarise_estimates
+from ._problems import allocation_problem, likelihood_problem
+from ._race import Race, race
+from ._reproduce import reproduce
+
+__all__ = [
+    "Race",
+    "Reproduction",
+    "allocation_problem",
+    "glfr_estimates",
+    "likelihood_problem",
+    "race",
+    "reproduce",
+    "summarise_estimates",
+]

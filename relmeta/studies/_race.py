@@ -1,0 +1,218 @@
+"""A fair race: the same problems, the same number of evaluations, many seeds."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import combinations, product
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .._common import Array, Seed, Summarised, require, require_count
+from ..optimize import METHODS
+from ..optimize.functions import Problem
+from ..optimize.functions import problem as test_function
+from ..redundancy import RedundancyProblem
+from ._jobs import Job, Running, root_seed, run_jobs
+from ._problems import allocation_problem
+from ._runner import BASELINES, run_once
+
+
+def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
+    interval = stats.binomtest(int(successes), int(runs)).proportion_ci(level, "wilson")
+    return interval.low, interval.high
+
+
+def holm(p_values: Array) -> Array:
+    """Adjust p-values so that the chance of any false discovery stays at the nominal level."""
+    order = np.argsort(p_values)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Race(Summarised):
+    """The results of `race`.
+
+    Attributes
+    ----------
+    runs : pandas.DataFrame
+        One row per run: `problem`, `method`, `seed`, `value`, `error` (the value less the
+        problem's minimum), `success`, `evaluations`, and `run_length` (evaluations until
+        success; infinite if it never came).
+    curves : pandas.DataFrame
+        Each run's error so far, with one column for each of several evaluation counts.
+    tolerance : float
+    """
+
+    runs: pd.DataFrame
+    curves: pd.DataFrame
+    tolerance: float
+
+    def success_rates(self, level: float = 0.95) -> pd.DataFrame:
+        """Return the share of runs within the tolerance, with Wilson intervals."""
+        table = self.runs.groupby(["problem", "method"], sort=False).agg(
+            successes=("success", "sum"), runs=("success", "size"), rate=("success", "mean")
+        )
+        counts = zip(table["successes"], table["runs"], strict=True)
+        table[["lower", "upper"]] = [wilson_interval(*pair, level) for pair in counts]
+        return table
+
+    def run_lengths(self) -> pd.DataFrame:
+        """Return the run-length distribution: the share of runs solved by each evaluation count."""
+        solved = self.curves <= self.tolerance
+        return solved.groupby(["problem", "method"], sort=False).mean().stack().to_frame("solved")
+
+    def convergence(self) -> pd.DataFrame:
+        """Return the quartiles of the error over the seeds, at each evaluation count."""
+        errors = self.curves.stack().groupby(["problem", "method", "evaluations"], sort=False)
+        shares = {"lower": 0.25, "median": 0.5, "upper": 0.75}
+        return pd.DataFrame({name: errors.quantile(q, "nearest") for name, q in shares.items()})
+
+    def rank_tests(self, level: float = 0.05) -> pd.DataFrame:
+        """Compare every two methods on each problem, by Mann-Whitney tests with Holm's correction.
+
+        Runs are ranked by final error, and successful runs by how soon they succeeded.
+        `superiority` is the chance that a run of `first` beats a run of `second`.
+        """
+        rows = []
+        for name, runs in self.runs.groupby("problem", sort=False):
+            keys = [runs["error"].clip(lower=self.tolerance), runs["run_length"]]
+            ranks = runs.groupby(keys).ngroup().groupby(runs["method"], sort=False)
+            for (first, a), (second, b) in combinations(ranks, 2):
+                test = stats.mannwhitneyu(b, a)
+                p_value = np.nan_to_num(test.pvalue, nan=1.0)
+                rows.append((name, first, second, test.statistic / (len(a) * len(b)), p_value))
+        require(rows, "Rank tests need two or more methods.")
+        table = pd.DataFrame(rows, columns=["problem", "first", "second", "superiority", "p_value"])
+        table["p_adjusted"] = holm(table["p_value"].to_numpy())
+        ahead = table["first"].where(table["superiority"] > 0.5, table["second"])
+        return table.assign(winner=ahead.where(table["p_adjusted"] < level, "undecided"))
+
+    def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
+        rates = self.success_rates()
+        heading = (
+            f"Runs of {rates['runs'].iloc[0]} that came within {self.tolerance:g} of the minimum "
+            f"in {self.curves.columns[-1]:,} evaluations"
+        )
+        table = rates["successes"].unstack("problem")
+        return heading, table.loc[self.runs["method"].unique(), self.runs["problem"].unique()], ()
+
+
+def race(
+    methods: Iterable[Any] | Mapping[str, Any],
+    problems: Iterable[Problem | RedundancyProblem | str],
+    *,
+    seeds: int = 20,
+    max_evaluations: int = 20_000,
+    tolerance: float = 1e-6,
+    move: bool = False,
+    stop_early: bool = False,
+    rng: Seed = 0,
+    **running: Unpack[Running],
+) -> Race:
+    """Run every method on every problem, many times, at equal evaluation budgets.
+
+    Parameters
+    ----------
+    methods : sequence, or dict by label
+        Each is a name (a method of `minimize`, "random", "differential_evolution" or
+        "dual_annealing"), a pair (name, settings), or your own function
+        ``method(fun, bounds, max_evaluations, rng)``. Its `fun` takes a point or an array
+        (variables, points), scores points outside the box as infinite, and ends the run
+        when the budget is spent.
+    problems : sequence
+        Each is a `functions.Problem`, a `RedundancyProblem`, or a name such as "ackley-10".
+        For a fit, see `likelihood_problem`.
+    seeds : int
+        Runs of each method on each problem.
+    max_evaluations : int
+    tolerance : float
+        A run succeeds when it comes this close to the problem's minimum.
+    move : bool
+        Move each minimum to a random place, a new one for each seed.
+    stop_early : bool
+        End a run once it has succeeded, to save time.
+    rng : int or numpy.random.Generator
+    workers : int, optional
+        Parallel processes; −1 uses every core, or an active Dask cluster.
+    checkpoint : folder, optional
+        Finished runs are saved here, and the same call resumes from them.
+    progress : bool or callable
+    """
+    require_count("seeds", seeds)
+    require_count("max_evaluations", max_evaluations)
+    require(tolerance >= 0, "tolerance must not be negative.")
+    entrants = _entrants(methods)
+    tasks = [_problem(each) for each in ([problems] if isinstance(problems, str) else problems)]
+    require(0 < len({t.name for t in tasks}) == len(tasks), "Give problems, each with its own name.")
+    marks = np.unique(np.geomspace(1, max_evaluations, 80).round().astype(int))
+    root, prints = root_seed(rng), {task.name: _fingerprint(task) for task in tasks}
+
+    jobs, index = [], []
+    for task, (label, (method, settings)), seed in product(tasks, entrants.items(), range(seeds)):
+        terms = tolerance, move, stop_early, [root, seed, _number(task.name), _number(label)]
+        options = sorted((name, _identity(value)) for name, value in settings.items())
+        key = f"race {_identity(method)} {options} {prints[task.name]} {max_evaluations} {terms}"
+        jobs.append(Job(key, run_once, (method, settings, task, marks, *terms)))
+        index.append((task.name, label, seed, task.minimum))
+    results = np.array(run_jobs(jobs, "race", **running))
+
+    runs = pd.DataFrame(index, columns=["problem", "method", "seed", "minimum"])
+    errors = results[:, 2:] - runs.pop("minimum").to_numpy()[:, None]
+    curves = pd.DataFrame(errors, pd.MultiIndex.from_frame(runs), pd.Index(marks, name="evaluations"))
+    runs = runs.assign(value=results[:, -1], error=errors[:, -1], success=np.isfinite(results[:, 1]))
+    runs = runs.assign(evaluations=results[:, 0].astype(int), run_length=results[:, 1])
+    return Race(runs, curves, tolerance)
+
+
+def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
+    methods = [methods] if isinstance(methods, str) else methods
+    labelled = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
+    entrants, known = {}, [*METHODS, *BASELINES]
+    for label, entry in labelled:
+        method, settings = entry if isinstance(entry, tuple) else (entry, {})
+        require(
+            callable(method) or method in known,
+            f"Unknown method {method!r}. Give a function, or one of: {', '.join(known)}.",
+        )
+        label = str(label or getattr(method, "__name__", method))
+        require(label not in entrants, f"{label} is entered twice. Use a dict to label them apart.")
+        entrants[label] = method, settings
+    require(entrants, "Give at least one method.")
+    return entrants
+
+
+def _problem(entry: Problem | RedundancyProblem | str) -> Problem:
+    if isinstance(entry, str):
+        name, _, variables = entry.rpartition("-")
+        return test_function(name, int(variables)) if variables.isdigit() else test_function(entry)
+    if isinstance(entry, RedundancyProblem):
+        return allocation_problem(entry)
+    require(isinstance(entry, Problem), "Wrap your function as rm.functions.Problem(name, f, bounds).")
+    return entry
+
+
+def _number(text: str) -> int:
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
+
+
+def _identity(value: Any) -> str:
+    """Describe a method or a setting, so that a checkpoint is not reused after it is edited."""
+    if code := getattr(value, "__code__", value if hasattr(value, "co_code") else None):
+        cells = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
+        parts = *code.co_consts, *(getattr(value, "__defaults__", None) or ()), *cells
+        inner = [_identity(part) for part in parts if part is not value]
+        return f"{code.co_code.hex()} {code.co_names} {inner}"
+    return repr(value)
+
+
+def _fingerprint(problem: Problem) -> str:
+    """Describe a problem by its box and by its values at a few fixed points."""
+    low, high = np.asarray(problem.bounds, dtype=float).T
+    points = low + (high - low) * np.random.default_rng(0).random((3, len(low)))
+    values = problem.fun(points.T) if problem.vectorized else map(problem.fun, points)
+    return " ".join(f"{number:.9g}" for number in [*low, *high, problem.minimum, *values])

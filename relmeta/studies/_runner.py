@@ -1,0 +1,104 @@
+"""One run of one entrant in a race. The meter, not the entrant, keeps the score."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from .._common import Array, require
+from ..optimize import METHODS, minimize
+from ..optimize.functions import Problem
+
+# A user's own method: called as method(fun, bounds, max_evaluations, rng).
+Method = Callable[[Callable[[Array], Any], Array, int, np.random.Generator], Any]
+
+
+class _Finished(BaseException):
+    """Ends a run from inside its objective. Not an Exception, so no entrant swallows it."""
+
+
+class _Meter:
+    """An objective that counts evaluations and notes each new best value."""
+
+    def __init__(self, problem: Problem, budget: int, stop_at: float) -> None:
+        self.problem, self.budget, self.stop_at = problem, budget, stop_at
+        low, high = np.asarray(problem.bounds, dtype=float).T[:, :, None]
+        self.low, self.high = low - 1e-12 * (high - low), high + 1e-12 * (high - low)
+        self.spent = 0
+        self.when: list[int] = [0]
+        self.bests: list[float] = [np.inf]
+
+    def __call__(self, x: Array) -> Any:
+        x = np.asarray(x, dtype=float)
+        require(
+            x.ndim in (1, 2) and len(x) == len(self.low),
+            f"Call fun with one point of {len(self.low)} variables, or an array (variables, points).",
+        )
+        points = x.reshape(len(x), -1)[:, : self.budget - self.spent]
+        fun = self.problem.fun
+        values = fun(points) if self.problem.vectorized else [fun(point) for point in points.T]
+        inside = ((self.low <= points) & (points <= self.high)).all(0)
+        values = np.where(inside, np.fmin(values, np.inf), np.inf)
+        if values.min() < self.bests[-1]:
+            running = np.minimum.accumulate(np.append(self.bests[-1], values))
+            records = np.flatnonzero(running[1:] < running[:-1])
+            self.when += (self.spent + 1 + records).tolist()
+            self.bests += values[records].tolist()
+        self.spent += len(values)
+        if self.spent >= self.budget or self.bests[-1] <= self.stop_at:
+            raise _Finished
+        return values if x.ndim == 2 else float(values[0])
+
+
+def _random_search(fun: _Meter, bounds: Array, rng: np.random.Generator) -> None:
+    fun(rng.uniform(*bounds.T, size=(1000, len(bounds))).T)
+
+
+def _scipy_de(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: Any) -> None:
+    usual = {"maxiter": fun.budget, "tol": 0, "polish": False, "updating": "deferred"}
+    options = usual | settings
+    together = options["updating"] == "deferred"
+    optimize.differential_evolution(fun, bounds, rng=rng, vectorized=together, **options)
+
+
+def _scipy_annealing(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: Any) -> None:
+    optimize.dual_annealing(fun, bounds, rng=rng, **settings)
+
+
+BASELINES: dict[str, Callable[..., None]] = {
+    "random": _random_search,
+    "differential_evolution": _scipy_de,
+    "dual_annealing": _scipy_annealing,
+}
+
+
+def run_once(
+    method: str | Method,
+    settings: dict[str, Any],
+    problem: Problem,
+    marks: Array,
+    tolerance: float,
+    move: bool,
+    stop_early: bool,
+    seed: list[int],
+) -> Array:
+    """Return the evaluations spent, those needed to succeed, and the best value at each mark."""
+    rng = np.random.default_rng(seed)
+    # The seed's last part names the entrant; without it, all entrants meet the same minimum.
+    problem = problem.moved(np.random.default_rng(seed[:-1])) if move else problem
+    bounds, budget = np.asarray(problem.bounds, dtype=float), int(marks[-1])
+    target = problem.minimum + tolerance
+    meter = _Meter(problem, budget, target if stop_early else -np.inf)
+    with contextlib.suppress(_Finished):
+        if callable(method):
+            method(meter, bounds, budget, rng, **settings)
+        elif method in METHODS:
+            minimize(meter, bounds, method, rng=rng, max_evaluations=budget, vectorized=True, **settings)
+        else:
+            while True:  # a baseline that stops early starts again, so it too spends the budget
+                BASELINES[method](meter, bounds, rng, **settings)
+    when, bests = np.array(meter.when), np.array(meter.bests)
+    needed = when[bests <= target].min() if bests[-1] <= target else np.inf
+    return np.array([meter.spent, needed, *bests[np.searchsorted(when, marks, "right") - 1]])
