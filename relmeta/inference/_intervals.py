@@ -47,6 +47,8 @@ def estimate_with_limits(
         if obstacle:
             kind = "profile"
             notes.append(f"Wald intervals do not apply, since {obstacle}. These are profile ones.")
+        else:
+            notes += likelihood.wald_doubt()
     if kind == "profile":
         drop = z**2 / 2
         wide = scan if drop < RIVAL_MARGIN else likelihood.scan(drop + 1)

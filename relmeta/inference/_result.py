@@ -142,6 +142,8 @@ class Fit(Summarised):
             notes.append(f"The estimate is on an edge: {edge}. Wald intervals do not apply.")
         elif why_not_wald(likelihood, self._theta):
             notes.append("The parameters cannot be told apart: ℓ is flat along some direction.")
+        else:
+            notes += likelihood.wald_doubt()
         if len(values) > 1 and values[0] - values[1] < CLOSE_RIVAL:
             rival = ", ".join(f"{k} = {v:.3g}" for k, v in self.peaks.iloc[1, :-1].items())
             notes.append(
@@ -301,7 +303,10 @@ class Fit(Summarised):
         """Return pointwise 95% profile limits for a curve, accurate enough for a picture."""
         if self._likelihood.size > 20_000 and not why_not_wald(self._likelihood, self.reference._theta):
             # On this much data the Wald band is the same to the eye, and far quicker.
-            return self.reference._curve(formula, t, 0.95, "wald").to_numpy().T[1:]
+            def logs(theta: Array) -> Array:
+                return np.log(self._predict(formula, t, theta)).T
+
+            return estimate_with_limits(self._likelihood, self._scan, logs, 0.95, "wald")[0][1:]
         to_theta = self._likelihood.to_theta
         return self._region.extremes(lambda z: self._predict(formula, t, to_theta(z)).T, polish=False)
 

@@ -88,6 +88,10 @@ class Likelihood:
         """Say what else a user should know about this estimate."""
         return []
 
+    def wald_doubt(self) -> list[str]:
+        """Warn where Wald intervals covered under 90% in benchmarks/interval_coverage.py."""
+        return []
+
     def cone(self) -> Array:
         """Return the matrix that maps the positive orthant onto the valid parameters."""
         return np.eye(len(self.time_powers))

@@ -154,6 +154,10 @@ class ImprovedNHPPLikelihood(Likelihood):
             return f"β = {theta[2]:g}, the end of the range scanned"
         return None
 
+    def wald_doubt(self) -> list[str]:
+        doubt = "With so few failures the Wald interval for β is too narrow. Use kind='profile'."
+        return [doubt] if self.count < 50 else []
+
     def notes(self, theta: Array, value: float) -> list[str]:
         notes = []
         if self.unbounded:

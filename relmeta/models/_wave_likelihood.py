@@ -189,6 +189,12 @@ class WaveILikelihood(_WaveLikelihood):
     def _integral_limits(self, x: Array, low: Array, high: Array) -> tuple[Array, Array]:
         return np.minimum(1 / low, 2 * x), 4 * x * x * np.minimum(2 / 3 * high * x, 0.44)
 
+    def wald_doubt(self) -> list[str]:
+        return [
+            "For Type I, 95% Wald intervals can miss the truth as often as half the time. "
+            "Use kind='profile'."
+        ]
+
     def notes(self, theta: Array, value: float) -> list[str]:
         return [
             "Type I depends on the unit of time: the same failures in hours and in days give "

@@ -8,7 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special, stats
 
 from .._common import Array, Seed, Summarised, require, require_count
 from ..optimize import METHODS
@@ -21,8 +21,11 @@ from ._runner import BASELINES, run_once
 
 
 def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
-    interval = stats.binomtest(int(successes), int(runs)).proportion_ci(level, "wilson")
-    return interval.low, interval.high
+    """Return (k + z²/2 ± z √(k(n − k)/n + z²/4)) / (n + z²), for k successes in n runs."""
+    z = special.ndtri((1 + level) / 2)
+    middle, spread = successes + z**2 / 2, z * np.sqrt(successes * (1 - successes / runs) + z**2 / 4)
+    low, high = np.array([middle - spread, middle + spread]) / (runs + z**2)
+    return low if successes else 0.0, high if successes < runs else 1.0
 
 
 def holm(p_values: Array) -> Array:

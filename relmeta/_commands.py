@@ -1,0 +1,132 @@
+"""What each command of `relmeta` does."""
+
+import json
+import math
+import shutil
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import relmeta as rm
+
+from ._common import bundled, require
+from .cli import READER_OPTIONS
+
+
+def lab(arguments: Namespace) -> int:
+    folder = Path(arguments.folder).resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    lessons = sorted(bundled("notebooks").glob("*.ipynb"))
+    new = [lesson for lesson in lessons if not (folder / lesson.name).exists()]
+    for lesson in new:
+        shutil.copyfile(lesson, folder / lesson.name)
+    print(f"The course is in {folder}: {len(new)} lessons copied, {len(lessons) - len(new)} kept.")
+    if not arguments.copy_only:
+        from .course._lab import serve
+
+        serve(folder, lessons[0].name, arguments.jupyter_options)
+    return 0
+
+
+def fit(arguments: Namespace) -> None:
+    from .report import _fit_tables, _ranking, fit_report
+
+    _check_new(arguments.report)
+    options = {name: getattr(arguments, name) for name in READER_OPTIONS}
+    options |= {name: False for name in ("status", "count", "system") if options[name] == "none"}
+    data = rm.read_data(Path(arguments.file), **options)
+    newton_ready = arguments.method != "newton" or (arguments.model and arguments.start)
+    require(newton_ready, "--method newton needs --model, and --start with its parameters.")
+    comparison = None if arguments.model else rm.compare(data)
+    model = arguments.model if comparison is None else comparison.index[0]
+    result = rm.fit(data, model, arguments.method, arguments.seed, start=arguments.start)
+    tables, notes = _fit_tables(result)
+    intervals = next(iter(tables.values()))
+    if arguments.json:
+        fields = "model", "method", "params", "loglik", "aic", "aicc", "bic", "gap"
+        record = {name: getattr(result, name) for name in fields}
+        record |= {"data": str(data), "notes": notes, "peaks": result.peaks.to_dict("records")}
+        record |= {"intervals": intervals.to_dict("index"), "interval_kind": intervals.attrs["kind"]}
+        if comparison is not None:
+            record["comparison"] = comparison.reset_index().to_dict("records")
+        _print_json(record)
+    else:
+        print(f"Read {data}.")
+        if comparison is not None:
+            ranked, refused = _ranking(comparison)
+            _print_tables({"Models, best first": ranked})
+            notes += refused
+        print(f"\nModel {model}, by {result.method}: log-likelihood {result.loglik:.5f}")
+        _print_tables(tables if result.search is None else {"Found": result._summary()[1]} | tables)
+        print("".join(f"\nNote: {note}" for note in notes))
+    if arguments.report:
+        _write_new(arguments.report, fit_report(result, comparison))
+
+
+def allocate(arguments: Namespace) -> None:
+    _check_new(arguments.report)
+    problem = rm.read_problem(Path(arguments.file), arguments.encoding)
+    design = rm.allocate(problem, arguments.method, arguments.seed, time_limit=arguments.time_limit)
+    if arguments.json:
+        fields = "method counts reliabilities reliability unreliability upper_bound gap proved mpi"
+        record = {name: getattr(design, name) for name in fields.split()}
+        record |= {"name": problem.name, "subsystems": problem.names, "slack": design.slack}
+        ties = [{"counts": tie.counts, "reliabilities": tie.reliabilities} for tie in design.ties]
+        _print_json(record | {"importance": design.importance, "ties": ties, "notes": design.notes})
+    else:
+        print(f"{design}\nUpper bound on reliability: {design.upper_bound:.12f}")
+    if arguments.report:
+        from .report import design_report
+
+        _write_new(arguments.report, design_report(design, min(arguments.time_limit, 10)))
+
+
+def reproduce(arguments: Namespace) -> None:
+    running = {"workers": arguments.workers, "checkpoint": arguments.checkpoint}
+    result = rm.reproduce(arguments.only, full=arguments.full, rng=arguments.seed, **running)
+    if arguments.markdown:
+        print(result.to_markdown())
+        return
+    print(result._summary()[0])
+    for part, claims in result.claims.groupby("part", sort=False):
+        print(f"\n{part}")
+        for row in claims.itertuples():
+            print(f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: {row.ours or '-'}")
+    _print_tables(result.tables)
+
+
+def assignment(arguments: Namespace) -> None:
+    from .course._assignment import write_assignment
+
+    written = write_assignment(Path(arguments.folder))
+    print(f"Wrote {len(written)} assignments under {Path(arguments.folder) / 'source'}.")
+
+
+def _print_tables(tables: dict[str, pd.DataFrame]) -> None:
+    for title, table in tables.items():
+        print(f"\n{title}\n{table.to_string(float_format='{:.6g}'.format, index_names=False)}")
+
+
+def _print_json(record: dict[str, Any]) -> None:
+    def finite(value: Any) -> Any:
+        """JSON has no infinity and no NaN; they become null."""
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(finite, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(finite(record), indent=2))
+
+
+def _check_new(path: str | None) -> None:
+    if path:
+        require(not Path(path).exists(), f"{path} exists, and will not be overwritten. Choose a new name.")
+        require(Path(path).parent.is_dir(), f"There is no folder {Path(path).parent}. Make it first.")
+
+
+def _write_new(path: str, text: str) -> None:
+    with open(path, "x", encoding="utf-8") as file:
+        file.write(text)

@@ -1,0 +1,108 @@
+"""The `relmeta` command. Heavy imports wait until a command runs, so that --help is instant."""
+
+import argparse
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from . import __version__
+
+HEURISTICS = "lambda, lambda-refined, annealing, levy-de or immune-clone"
+READER_OPTIONS = {
+    "kind": "lifetimes or events, if the columns do not tell",
+    "time": "the time column: its header, or its position from 1",
+    "status": "the status or event column, or 'none'",
+    "count": "the count column, or 'none'",
+    "system": "the system column, or 'none'",
+    "censored_value": "the status that means censored, or the end of a record",
+    "times_are": "ages or gaps, for repairable systems",
+    "decimal": "the decimal mark: . or ,",
+    "delimiter": "one character, or tab, space or none",
+    "encoding": "such as cp1250",
+    "sheet": "the name of a workbook's sheet",
+}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="relmeta", description="Metaheuristics in reliability engineering."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    lab = command("lab", "copy the course to a folder and open it; other options go to JupyterLab")
+    lab.add_argument("folder", nargs="?", default="relmeta-course", metavar="FOLDER")
+    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+
+    fit = command("fit", "fit failure data; without --model, compare all models that suit")
+    fit.add_argument(
+        "--model",
+        help="glfr, wave-1, wave-2, weibull or exponential; improved-nhpp, power-law or poisson",
+    )
+    fit.add_argument("--method", default="profile", help=f"profile (default), newton, {HEURISTICS}")
+    fit.add_argument("--start", type=float, nargs="+", help="the parameters Newton starts from")
+    reading = fit.add_argument_group("how to read the file (detected by default)")
+    for name, text in READER_OPTIONS.items():
+        reading.add_argument(f"--{name.replace('_', '-')}", help=text)
+
+    allocate = command("allocate", "solve a redundancy problem given in TOML")
+    allocate.add_argument("--method", default="exact", help=f"exact (default), {HEURISTICS}")
+    allocate.add_argument("--time-limit", type=float, default=60, help="in seconds (default 60)")
+    allocate.add_argument("--encoding", help=READER_OPTIONS["encoding"])
+    for each in fit, allocate:
+        each.add_argument("file", metavar="FILE")
+        each.add_argument("--seed", type=int, help="makes a heuristic's run repeatable")
+        each.add_argument("--json", action="store_true", help="print JSON")
+        each.add_argument("--report", metavar="FILE.html", help="write a report to this new file")
+
+    reproduce = command("reproduce", "recompute the four papers' claims")
+    reproduce.add_argument("--full", action="store_true", help="use the papers' sizes")
+    reproduce.add_argument(
+        "--only", nargs="+", metavar="PART", help="strings, lambda, waves, glfr, redundancy, nhpp"
+    )
+    reproduce.add_argument("--workers", type=int, default=-1, help="processes (default: all cores)")
+    reproduce.add_argument("--checkpoint", metavar="FOLDER", help="save progress here, and resume")
+    reproduce.add_argument("--seed", type=int, default=0)
+    reproduce.add_argument("--markdown", action="store_true", help="print Markdown tables")
+
+    assignment = command("assignment", "write the exercises as nbgrader sources")
+    assignment.add_argument("folder", metavar="FOLDER")
+    return parser
+
+
+def _with_flags(message: str) -> str:
+    """Spell an error's advice, such as decimal=',', as options of this command."""
+    names = "|".join(READER_OPTIONS)
+    message = re.sub(rf"\b({names})=False", r"\1=none", message)
+    message = re.sub(rf"\b({names})=", lambda found: f"--{found[1].replace('_', '-')} ", message)
+    return re.sub(r"(--[\w-]+) ([.,] |\.$| )", r"\1\2", message)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    arguments, others = parser.parse_known_args(argv)
+    if others and arguments.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    if (getattr(arguments, "seed", None) or 0) < 0:
+        parser.error("--seed must not be negative")
+    arguments.jupyter_options = others
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a console that lacks Greek letters
+    try:
+        from . import _commands
+
+        return getattr(_commands, arguments.command)(arguments) or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError) as error:
+        print(f"relmeta: {_with_flags(str(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("relmeta: interrupted.", file=sys.stderr)
+        return 130

@@ -1,0 +1,35 @@
+"""Start JupyterLab on the course."""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+
+def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
+    """Serve `folder` on the loopback address, with a token, until the user stops it."""
+    from ipykernel.kernelspec import get_kernel_dict
+    from jupyterlab.labapp import LabApp
+
+    defaults = {
+        "--ip": "127.0.0.1",
+        "--ServerApp.root_dir": str(folder),
+        "--LabApp.default_url": f"/lab/tree/{first_lesson}",
+    }
+    given = {option.partition("=")[0] for option in options}
+    arguments = [f"{name}={value}" for name, value in defaults.items() if name not in given]
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in given:
+        arguments.append("--allow-root")  # as in a container; Jupyter would refuse to start
+
+    # A "python3" kernel that the user installed earlier would point at another interpreter,
+    # one without relmeta. Putting ours first on Jupyter's path prevents that.
+    with tempfile.TemporaryDirectory(prefix="relmeta-") as kernels:
+        spec = Path(kernels, "kernels", "python3", "kernel.json")
+        spec.parent.mkdir(parents=True)
+        kernel = get_kernel_dict()
+        kernel["argv"][0] = sys.executable
+        spec.write_text(json.dumps(kernel))
+        paths = kernels, os.environ.get("JUPYTER_PATH", "")
+        os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
+        LabApp.launch_instance([*arguments, *options])

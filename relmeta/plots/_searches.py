@@ -1,0 +1,87 @@
+"""Pictures of searches and of races."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from .._common import require
+from ..redundancy import Design
+from ._style import BLUE, axes_or_new, color_of, literal
+
+if TYPE_CHECKING:
+    from ..studies import Race
+
+
+def history_plot(
+    results: Mapping[str, Any], ax: Axes | None = None, minimum: float = 0.0, floor: float = 1e-16
+) -> Axes:
+    """Draw how far above `minimum` each result of `minimize` was, as evaluations were spent."""
+    ax = axes_or_new(ax)
+    for position, (method, result) in enumerate(results.items()):
+        error = np.maximum(result.history["fun"] - minimum, floor)
+        color = color_of(method, position)
+        ax.step(result.history["nfev"], error, where="post", color=color, label=literal(method))
+    ax.set(yscale="log", xlabel="evaluations", ylabel="best value above the minimum")
+    ax.legend()
+    return ax
+
+
+def _by_method(
+    table: pd.DataFrame, problem: str | None, ax: Axes
+) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
+    problems = list(table.index.unique("problem"))
+    problem = problem or problems[0]
+    require(problem in problems, f"Choose a problem from: {', '.join(problems)}.")
+    ax.set_title(literal(problem))
+    rows = table.xs(problem, level="problem")
+    for position, method in enumerate(rows.index.unique("method")):
+        style = {"color": color_of(method, position), "label": literal(method)}
+        yield rows[rows.index.get_level_values("method") == method], style
+
+
+def convergence_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw each method's median error, and a band that holds the middle half of the runs."""
+    ax, floor = axes_or_new(ax), max(race.tolerance / 100, 1e-16)
+    for rows, style in _by_method(race.convergence().clip(lower=floor), problem, ax):
+        spent = rows.index.get_level_values("evaluations")
+        ax.fill_between(spent, rows["lower"], rows["upper"], color=style["color"], alpha=0.15, lw=0)
+        ax.plot(spent, rows["median"], **style)
+    ax.set(xscale="log", yscale="log", xlabel="evaluations", ylabel="error")
+    ax.legend(loc="lower left")
+    return ax
+
+
+def run_length_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the share of runs that had succeeded by each number of evaluations."""
+    ax = axes_or_new(ax)
+    for rows, style in _by_method(race.run_lengths(), problem, ax):
+        ax.step(rows.index.get_level_values("evaluations"), rows["solved"], where="post", **style)
+    ax.set(xscale="log", xlabel="evaluations", ylabel="share of runs solved", ylim=(-0.03, 1.03))
+    ax.legend(loc="upper left")
+    return ax
+
+
+def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw each method's success rate, with its 95% interval."""
+    ax, labels = axes_or_new(ax), []
+    for height, (rows, style) in enumerate(_by_method(race.success_rates(), problem, ax)):
+        ax.hlines(height, rows["lower"], rows["upper"], style["color"])
+        ax.plot(rows["rate"], height, "o", color=style["color"])
+        labels.append(style["label"])
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set(xlabel="success rate", xlim=(-0.05, 1.05), ylim=(len(labels) - 0.5, -0.5))
+    return ax
+
+
+def proof_plot(design: Design, ax: Axes | None = None) -> Axes:
+    """Draw how the exact method closed the gap between its best design and its bound."""
+    progress = (design.reference or design).progress
+    if progress is None:
+        raise ValueError("This design has no proof to draw. Get one from rm.allocate(problem).")
+    ax = axes_or_new(ax)
+    ax.plot(1 - progress["bound"] / progress["best"], color=BLUE)
+    ax.set(yscale="log", xlabel="round of splitting", ylabel="gap: 1 − bound / best")
+    return ax

@@ -1,0 +1,79 @@
+"""One look for every figure, in Okabe and Ito's colour-blind-safe palette."""
+
+import io
+from typing import Any
+
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#808080"
+
+COLORS = {
+    "reference": "black",
+    "profile": "black",
+    "exact": "black",
+    "highest-peak": "black",
+    "lambda": BLUE,
+    "lambda-refined": SKY,
+    "annealing": RED,
+    "annealing-from-truth": ORANGE,
+    "levy-de": GREEN,
+    "immune-clone": PINK,
+    "newton": "#6A3D9A",
+    "differential_evolution": ORANGE,
+    "dual_annealing": "#7F4F24",
+    "random": GREY,
+    "data": GREY,
+}
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.4, 3.2),
+    "figure.dpi": 100,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "axes.formatter.limits": (-3, 6),
+    "legend.frameon": False,
+    "legend.fontsize": "small",
+    "font.size": 10,
+}
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    with plt.rc_context(STYLE):
+        return plt.subplots(figsize=size)[1]
+
+
+def color_of(method: str, position: int = 0) -> str:
+    """Return a method's own colour, or a spare one for a method we do not know."""
+    spare = "#332288", "#999933", "#882255", "#44AA99", "#222222"
+    return COLORS.get(method, spare[position % len(spare)])
+
+
+def literal(text: str) -> str:
+    """Keep a user's text from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def png(figure: Figure, dpi: int = 100) -> bytes:
+    figure.savefig(stream := io.BytesIO(), format="png", dpi=dpi)
+    return stream.getvalue()
+
+
+class ShownOnce(Figure):
+    """A figure that appears once in a notebook, even when it is a cell's last value."""
+
+    def _ipython_display_(self) -> None:
+        import matplotlib.pyplot as plt
+        from IPython.display import display
+
+        plt.close(self)
+        display({"image/png": png(self), "text/plain": "<Figure>"}, raw=True)
