@@ -48,7 +48,10 @@ def fit(arguments: Namespace) -> None:
         fields = "model", "method", "params", "loglik", "aic", "aicc", "bic", "gap"
         record = {name: getattr(result, name) for name in fields}
         record |= {"data": str(data), "notes": notes, "peaks": result.peaks.to_dict("records")}
-        record |= {"intervals": intervals.to_dict("index"), "interval_kind": intervals.attrs["kind"]}
+        record |= {
+            "intervals": intervals.to_dict("index"),
+            "interval_kind": intervals.attrs["kind"],
+        }
         if comparison is not None:
             record["comparison"] = comparison.reset_index().to_dict("records")
         _print_json(record)
@@ -93,7 +96,9 @@ def reproduce(arguments: Namespace) -> None:
     for part, claims in result.claims.groupby("part", sort=False):
         print(f"\n{part}")
         for row in claims.itertuples():
-            print(f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: {row.ours or '-'}")
+            print(
+                f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: {row.ours or '-'}"
+            )
     _print_tables(result.tables)
 
 
@@ -123,8 +128,13 @@ def _print_json(record: dict[str, Any]) -> None:
 
 def _check_new(path: str | None) -> None:
     if path:
-        require(not Path(path).exists(), f"{path} exists, and will not be overwritten. Choose a new name.")
-        require(Path(path).parent.is_dir(), f"There is no folder {Path(path).parent}. Make it first.")
+        require(
+            not Path(path).exists(),
+            f"{path} exists, and will not be overwritten. Choose a new name.",
+        )
+        require(
+            Path(path).parent.is_dir(), f"There is no folder {Path(path).parent}. Make it first."
+        )
 
 
 def _write_new(path: str, text: str) -> None:

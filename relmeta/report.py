@@ -48,7 +48,9 @@ def _fit_tables(fit: Fit) -> tuple[dict[str, pd.DataFrame], list[str]]:
         if isinstance(data, Events):
             tables[f"Indices at age {data.ends.max():g}"] = fit.indices(data.ends.max(), kind=kind)
         else:
-            tables["B-lives: the age by which a percentage has failed"] = fit.b_life([1, 10, 50], kind=kind)
+            tables["B-lives: the age by which a percentage has failed"] = fit.b_life(
+                [1, 10, 50], kind=kind
+            )
     notes = [*fit.notes, *(note for table in tables.values() for note in table.attrs["notes"])]
     tables = {f"{title}, with 95% {t.attrs['kind']} intervals": t for title, t in tables.items()}
     if isinstance(data, Events) and len(data.times) > data.ends_at_failure.sum():
@@ -61,7 +63,9 @@ def _fit_tables(fit: Fit) -> tuple[dict[str, pd.DataFrame], list[str]]:
 def _ranking(comparison: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Split a comparison into the models that were fitted, and why the others were not."""
     fitted = comparison["loglik"].notna()
-    refused = [f"{name} was not fitted. {why}" for name, why in comparison["notes"][~fitted].items()]
+    refused = [
+        f"{name} was not fitted. {why}" for name, why in comparison["notes"][~fitted].items()
+    ]
     return comparison[fitted].drop(columns="notes").astype({"parameters": int}), refused
 
 
@@ -85,7 +89,9 @@ def _design_html(design: Design, time_limit: float) -> str:
     return _sections(heading, figure, [*notes, bound], tables)
 
 
-def _sections(heading: str, figure: Figure, notes: list[str], tables: dict[str, pd.DataFrame]) -> str:
+def _sections(
+    heading: str, figure: Figure, notes: list[str], tables: dict[str, pd.DataFrame]
+) -> str:
     picture = base64.b64encode(png(figure)).decode()
     parts = [
         f"<p>{escape(heading)}</p>",

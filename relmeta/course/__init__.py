@@ -20,5 +20,9 @@ def setup() -> None:
         shell.run_line_magic("matplotlib", "inline")  # first, since it sets a style of its own
     matplotlib.rcParams.update(STYLE)
     np.set_printoptions(precision=4, suppress=True, legacy="1.25")
-    pd.set_option("display.float_format", "{:.4g}".format, "display.max_colwidth", 200)
+    pd.set_option("display.float_format", _short, "display.max_colwidth", 200)
     pd.set_option("display.width", 200, "display.max_columns", 20)
+
+
+def _short(number: float) -> str:
+    return f"{number:.1f}" if 100 <= abs(number) < 1e6 else f"{number:.4g}"

@@ -57,7 +57,9 @@ def _cells(exercise: Exercise) -> list[Any]:
         ]
     answer = new_code_cell(f"{head}    ### BEGIN SOLUTION\n{body}\n    ### END SOLUTION")
     call = f'exercise("{key}").grade({exercise._name}'
-    tests = new_code_cell(f"{call})\n### BEGIN HIDDEN TESTS\n{call}, hidden=True)\n### END HIDDEN TESTS")
+    tests = new_code_cell(
+        f"{call})\n### BEGIN HIDDEN TESTS\n{call}, hidden=True)\n### END HIDDEN TESTS"
+    )
     return [
         prompt,
         _graded(answer, f"answer-{key}", solution=True),

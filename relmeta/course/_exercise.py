@@ -107,6 +107,12 @@ class Exercise:
             return self._with(self._mistakes[0])
         return self._split(self._source)[0] + "    # Your code here."
 
+    @property
+    def _cell(self) -> str:
+        """The code cell that follows the statement in a lesson."""
+        start = f"{self._starter}\n\n\n" if self._answer else "# Your investigation here.\n\n"
+        return f'{start}exercise("{self.key}").check({self._name})'
+
     def _with(self, mistake: Mistake) -> str:
         head, body = self._split(self._source)
         return head + body.replace(mistake.right, mistake.wrong)
@@ -209,7 +215,9 @@ class Feedback:
             reveal(text, hint, last=len(given) == len(self.exercise.hints))
 
         hint = button("Hint", give_hint)
-        solution = button("Show the solution", lambda: reveal(self.exercise._worked, solution, True))
+        solution = button(
+            "Show the solution", lambda: reveal(self.exercise._worked, solution, True)
+        )
         verdict = widgets.HTML(html_block(("✔ " if self.passed else "") + escape(self.message)))
         box = widgets.VBox([verdict, row(hint, solution), revealed])
         return box._repr_mimebundle_(**options) | {"text/plain": self.message}

@@ -34,10 +34,14 @@ class Scene(NamedTuple):
     frames: int = 0
 
 
-def slider(label: str, value: float, low: float, high: float, step: float = 1) -> widgets.ValueWidget:
+def slider(
+    label: str, value: float, low: float, high: float, step: float = 1
+) -> widgets.ValueWidget:
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
     digits = f".{len(str(step).partition('.')[2])}f"
-    return kind(value, min=low, max=high, step=step, description=label, readout_format=digits, **LABELLED)
+    return kind(
+        value, min=low, max=high, step=step, description=label, readout_format=digits, **LABELLED
+    )
 
 
 def menu(label: str, options: Any) -> widgets.Dropdown:
@@ -220,7 +224,9 @@ class Explorer(Panel):
             for artist in sorted(moving, key=lambda artist: artist.zorder):
                 self.figure.draw_artist(artist)
                 artist.remove()
-        pixels = Image.frombuffer("RGBA", self._canvas.get_width_height(), self._canvas.buffer_rgba())
+        pixels = Image.frombuffer(
+            "RGBA", self._canvas.get_width_height(), self._canvas.buffer_rgba()
+        )
         pixels.convert("RGB").save(stream := io.BytesIO(), "png", compress_level=1)
         self.image.value = stream.getvalue()
         self.say(text)

@@ -25,7 +25,9 @@ TO_PLAIN = {
     ",": str.maketrans(",", ".", "." + SPACERS),
 }
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,} \d+,? \d{4}")
-RANGE = re.compile(r"[<≤].*|.*\d\s*-|[(\[]?[\d.,]+\s*(?:-|–|to|\.\.|;|, )\s*[\d.,]+[)\]]?|[(\[].*,.*")
+RANGE = re.compile(
+    r"[<≤].*|.*\d\s*-|[(\[]?[\d.,]+\s*(?:-|–|to|\.\.|;|, )\s*[\d.,]+[)\]]?|[(\[].*,.*"
+)
 MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
 UNSUPPORTED = "left or interval censoring, which relmeta cannot fit. It takes right censoring only."
 

@@ -19,7 +19,9 @@ from ._files import decode, read_bytes
 MOST_BYTES = 100_000_000
 MOST_UNPACKED = 400_000_000
 MOST_ROWS = 2_000_000
-TOO_MANY_ROWS = f"The table is over the limit of {MOST_ROWS:,} rows. Use a count column, or a sample."
+TOO_MANY_ROWS = (
+    f"The table is over the limit of {MOST_ROWS:,} rows. Use a count column, or a sample."
+)
 SPACES, WIDE_SPACES, UNDIVIDED = " ", "  ", "none"
 
 Row = tuple[int, list[Cell]]  # the row's number in the file, and its cells
@@ -35,7 +37,9 @@ class Grid(NamedTuple):
     has_header: bool = False
 
 
-def grids(source: Any, delimiter: str | None, encoding: str | None, sheet: str | None) -> list[Grid]:
+def grids(
+    source: Any, delimiter: str | None, encoding: str | None, sheet: str | None
+) -> list[Grid]:
     if isinstance(source, pd.Series):
         source = source.to_frame(source.name or "time")
     if isinstance(source, dict):
@@ -50,7 +54,9 @@ def grids(source: Any, delimiter: str | None, encoding: str | None, sheet: str |
     if isinstance(source, str) and re.fullmatch(r"[-+\d.,;\seE]*\d[,;+\s][-+\d.,;\seE]*", source):
         source += "\n"  # a pasted list on one line, not a path
     content = read_bytes(source, MOST_BYTES)
-    require(content[:4] != b"\xd0\xcf\x11\xe0", "This is an old or locked workbook. Save it as xlsx.")
+    require(
+        content[:4] != b"\xd0\xcf\x11\xe0", "This is an old or locked workbook. Save it as xlsx."
+    )
     if content.startswith(b"PK\x03\x04"):
         return _sheets(content, sheet)
     text, encoding = decode(content, encoding)

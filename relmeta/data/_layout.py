@@ -99,7 +99,10 @@ def _layout_of(grid: Grid, time: Choice) -> Layout:
     skip = header + 1
     if skip < len(rows) and _is_units(rows[skip][1]):
         units = [*rows[skip][1], *[""] * len(headers)]
-        headers = [f"{h} ({u.strip('()[]')})" if u else h for h, u in zip(headers, map(str, units), strict=False)]
+        headers = [
+            f"{h} ({u.strip('()[]')})" if u else h
+            for h, u in zip(headers, map(str, units), strict=False)
+        ]
         skip += 1
     return Layout(grid, headers, skip, header, rows[skip:], True)
 
@@ -140,7 +143,10 @@ def choose_columns(layout: Layout, choices: dict[str, Choice]) -> dict[str, int]
         f"{_listed(headers)} could be two columns, or one with decimal commas. For two, choose "
         "with time=. For one, set delimiter='none'.",
     )
-    if "time" not in chosen and len({word for h in headers for word in plain(h).split()} & words.BOUNDS) > 1:
+    if (
+        "time" not in chosen
+        and len({word for h in headers for word in plain(h).split()} & words.BOUNDS) > 1
+    ):
         raise ValueError(f"The columns {_listed(headers)} look like {UNSUPPORTED}")
     for role in (role for role, choice in choices.items() if choice is None):
         free = [i for i in range(len(headers)) if i not in chosen.values()]

@@ -82,7 +82,9 @@ def read_data(
     require(time is not False, "time must name a column: the times cannot be left out.")
     layout = find_layout(grids(source, delimiter, encoding, sheet), time, decimal)
     status = status if event is None else event
-    positions = choose_columns(layout, {"time": time, "status": status, "count": count, "system": system})
+    positions = choose_columns(
+        layout, {"time": time, "status": status, "count": count, "system": system}
+    )
     require(len(set(positions.values())) == len(positions), "One column was named for two roles.")
     require(
         censored_value is None or "status" in positions,
@@ -180,7 +182,9 @@ def _events(
     owners, names = np.zeros(len(times), int), ["1"]
     if system := columns.get("system"):
         if "" in system.cells:
-            system.refuse(system.cells.index(""), "the cell is empty. Name the system in every row.")
+            system.refuse(
+                system.cells.index(""), "the cell is empty. Name the system in every row."
+            )
         texts = [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in system.cells]
         owners, found = pd.factorize(np.array(texts, dtype=object), sort=True)
         names = list(found)
@@ -202,7 +206,9 @@ def _events(
         ends[owners[i]] = times[i]
     for i in np.flatnonzero(times > ends[owners]):
         name, end = names[owners[i]], ends[owners[i]]
-        time.refuse(i, f"system {name} fails at {times[i]:g}, after its end at {end:g}. Correct one.")
+        time.refuse(
+            i, f"system {name} fails at {times[i]:g}, after its end at {end:g}. Correct one."
+        )
 
     failed = np.repeat(np.arange(len(times)), repeats * ~is_end)
     failed = failed[np.argsort(owners[failed], kind="stable")]
@@ -211,7 +217,9 @@ def _events(
     return Events(np.split(times[failed], cuts), stops, names, **labels)
 
 
-def _describe(layout: Layout, positions: dict[str, int], decimal: str, times_are: str | None) -> str:
+def _describe(
+    layout: Layout, positions: dict[str, int], decimal: str, times_are: str | None
+) -> str:
     def label(role: str, i: int) -> str:
         header = layout.headers[i]
         return repr(header) if plain(header) in (role, "event") else f"{header!r} ({role})"

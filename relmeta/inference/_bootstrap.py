@@ -31,7 +31,9 @@ def resampled(
                 for n, m, stopped in zip(data.counts, expected, data.ends_at_failure, strict=True)
             ]
             cuts = np.cumsum([len(system) for system in marks])[:-1]
-            ends = [None if s else end for end, s in zip(data.ends, data.ends_at_failure, strict=True)]
+            ends = [
+                None if s else end for end, s in zip(data.ends, data.ends_at_failure, strict=True)
+            ]
             yield Events(np.split(ages(np.concatenate(marks)), cuts), ends)
         return
 

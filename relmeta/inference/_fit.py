@@ -76,7 +76,9 @@ def fit(
     """
     methods = ["profile", "newton", *METHODS]
     require(method in methods, f"Unknown method {method!r}. Choose from: {', '.join(methods)}.")
-    require(method in METHODS or not settings, f"{method} takes no settings: {', '.join(settings)}.")
+    require(
+        method in METHODS or not settings, f"{method} takes no settings: {', '.join(settings)}."
+    )
     require(start is None or method == "newton", "start is used only with method='newton'.")
     likelihood = likelihood_of(data, model)
     scan = likelihood.scan()

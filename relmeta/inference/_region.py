@@ -36,7 +36,9 @@ class Region:
         ladder = np.clip(top + np.outer([-1, 1], np.geomspace(1e-3, 100, 11)).ravel(), least, most)
         ridge: Ridge = scan.ridge.joined(scan.peaks, likelihood.ridge(np.unique(ladder)))
         first, inside = ridge.points[0], ridge.values >= self.floor
-        starts, stops = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
+        starts, stops = (
+            np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
+        )
         good = first[np.concatenate([starts, stops - 1])]
         bad = first[np.clip(np.concatenate([starts - 1, stops]), 0, len(first) - 1)]
         for _ in range(30 if self.fine else 14):
@@ -104,7 +106,11 @@ class Region:
                 memory[x.tobytes()] = rows
             return memory[x.tobytes()]
 
-        room = {"type": "ineq", "fun": lambda x: measure(x)[1, 0], "jac": lambda x: measure(x)[1, 1:]}
+        room = {
+            "type": "ineq",
+            "fun": lambda x: measure(x)[1, 0],
+            "jac": lambda x: measure(x)[1, 1:],
+        }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # SLSQP reports clipping to the bounds
             minimize(

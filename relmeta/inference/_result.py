@@ -301,14 +301,18 @@ class Fit(Summarised):
 
     def _band(self, formula: str, t: Array) -> Array:
         """Return pointwise 95% profile limits for a curve, accurate enough for a picture."""
-        if self._likelihood.size > 20_000 and not why_not_wald(self._likelihood, self.reference._theta):
+        if self._likelihood.size > 20_000 and not why_not_wald(
+            self._likelihood, self.reference._theta
+        ):
             # On this much data the Wald band is the same to the eye, and far quicker.
             def logs(theta: Array) -> Array:
                 return np.log(self._predict(formula, t, theta)).T
 
             return estimate_with_limits(self._likelihood, self._scan, logs, 0.95, "wald")[0][1:]
         to_theta = self._likelihood.to_theta
-        return self._region.extremes(lambda z: self._predict(formula, t, to_theta(z)).T, polish=False)
+        return self._region.extremes(
+            lambda z: self._predict(formula, t, to_theta(z)).T, polish=False
+        )
 
     @cached_property
     def _region(self) -> Region:
@@ -354,7 +358,9 @@ class Fit(Summarised):
         columns = {"estimate": self.params}
         if self.search is not None:
             columns = {self.method: self.params, "reference": self.reference.params}
-        heading = f"{self.model} on {self.data}.\nLog-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
+        heading = (
+            f"{self.model} on {self.data}.\nLog-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
+        )
         return heading, pd.DataFrame(columns), self.notes
 
 

@@ -183,4 +183,6 @@ class Process(Model):
             require(expected.sum() < 1e8, "That would be over 10⁸ failures. Use earlier ends.")
             marks = [generator.uniform(0, m, generator.poisson(m)) for m in expected]
         cuts = np.cumsum([len(system) for system in marks])[:-1]
-        return Events(np.split(self._age_at(np.concatenate(marks)), cuts), stops, source="simulated")
+        return Events(
+            np.split(self._age_at(np.concatenate(marks)), cuts), stops, source="simulated"
+        )

@@ -98,7 +98,9 @@ class GLFR(Distribution):
         odds = 1 / np.expm1(self._inner(t))  # the derivative of ln(1 − exp(−G))
         pull = (gamma - 1) * odds
         flat = -np.ones_like(odds) / gamma**2
-        score, second = _chain(t, pull - 1, -pull * (1 + odds), 1 / gamma - np.log1p(odds), flat, odds)
+        score, second = _chain(
+            t, pull - 1, -pull * (1 + odds), 1 / gamma - np.log1p(odds), flat, odds
+        )
         one = 1 / (self.alpha + self.beta * t)
         other = one * t
         score[:2] += one.sum(-1), other.sum(-1)
@@ -127,5 +129,9 @@ def _chain(t: Array, d_g: Array, d_gg: Array, d_c: Array, d_cc: Array, d_gc: Arr
     half, dot = t * t / 2, np.vecdot
     ab, ac, bc = dot(d_gg * t, half), dot(d_gc, t), dot(d_gc, half)
     score = [dot(d_g, t), dot(d_g, half), d_c.sum(-1)]
-    second = [[2 * dot(d_gg, half), ab, ac], [ab, dot(d_gg * half, half), bc], [ac, bc, d_cc.sum(-1)]]
+    second = [
+        [2 * dot(d_gg, half), ab, ac],
+        [ab, dot(d_gg * half, half), bc],
+        [ac, bc, d_cc.sum(-1)],
+    ]
     return np.array(score), np.array(second)

@@ -135,7 +135,9 @@ class Likelihood:
             return
         several = len(failures) > 1
         cause = "every failure is at" if several else "the only failure is"
-        cause = "all times are equal" if several and np.ptp(ends) == 0 else f"{cause} the longest time"
+        cause = (
+            "all times are equal" if several and np.ptp(ends) == 0 else f"{cause} the longest time"
+        )
         simpler = "exponential" if isinstance(self.data, Lifetimes) else "poisson"
         raise NoMaximumError(
             f"No maximum exists, because {cause}: the likelihood grows without limit as the model "

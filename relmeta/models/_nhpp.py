@@ -66,7 +66,9 @@ class ImprovedNHPP(Process):
         score = gradient.sum(axis=1) - [ends.sum(), reach.sum(), lambda1 * reach @ log_end]
         mixed = bend.sum() - reach @ log_end
         curved = lambda1 * ((power + bend) @ log_t - reach @ log_end**2)
-        return score, np.array([[0, 0, 0], [0, 0, mixed], [0, mixed, curved]]) - gradient @ gradient.T
+        return score, np.array(
+            [[0, 0, 0], [0, 0, mixed], [0, mixed, curved]]
+        ) - gradient @ gradient.T
 
 
 def rescale_power_term(log_lambda1: Array, log_beta: Array, unit: float) -> tuple[Array, Array]:
@@ -142,7 +144,9 @@ class ImprovedNHPPLikelihood(Likelihood):
                 "without limit with β, and it has no peak for β from 0.05 to 20. Fit the "
                 "power-law model, or give the age at which watching really stopped."
             )
-        note = f"The scan was cut short: it found no interior peak, and {rising}. Use the power law."
+        note = (
+            f"The scan was cut short: it found no interior peak, and {rising}. Use the power law."
+        )
         return Scan(ridge, ridge.take([end]), (note,))
 
     def edge(self, theta: Array) -> str | None:

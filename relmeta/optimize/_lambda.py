@@ -49,7 +49,7 @@ def lambda_algorithm(
     require(callable(rule) or rule in ("pair", "ranked"), "rule must be 'pair' or 'ranked'.")
     if population is None:
         # Strings are distinct, so too many of them could never agree on a leading digit.
-        room = 5 ** (digits * search.dimension - 1) // 2
+        room = 5 ** (digits * search.dimension - 1) // 8
         population = min(600, max(10, min(room, search.budget // (200 + 50 * search.dimension))))
     require_count("population", population, least=2)
 

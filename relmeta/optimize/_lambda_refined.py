@@ -45,7 +45,9 @@ def lambda_refined(
     while True:
         for state in population_phase(search, rng, population, loops):
             yield state
-        yield from _scans(search, rng, state["points"][0], state["values"][0], coarse_share, patience)
+        yield from _scans(
+            search, rng, state["points"][0], state["values"][0], coarse_share, patience
+        )
 
 
 def _scans(

@@ -28,7 +28,7 @@ class Arrangement:
     @property
     def size(self) -> tuple[float, float]:
         if self.kind in ("block", "bridge"):
-            return (WIDTH, HEIGHT) if self.kind == "block" else (3 * WIDTH, 2.6 * HEIGHT)
+            return (WIDTH, HEIGHT) if self.kind == "block" else (3.4 * WIDTH, 2.6 * HEIGHT)
         widths, heights = zip(*(part.size for part in self.parts), strict=True)
         if self.kind == "series":
             return sum(widths), max(heights)
@@ -53,7 +53,9 @@ def arrange(paths: Sets) -> Arrangement:
 
     # Parallel parts never share a path.
     if len(apart := groups(together > 0)) > 1:
-        return Arrangement("parallel", [arrange(frozenset(p for p in paths if p <= g)) for g in apart])
+        return Arrangement(
+            "parallel", [arrange(frozenset(p for p in paths if p <= g)) for g in apart]
+        )
     # Series parts pair every path of one with every path of the other.
     independent = groups(together * len(paths) != np.outer(totals, totals))
     factors = [frozenset(path & group for path in paths) for group in independent]
@@ -95,8 +97,10 @@ def _place(ax: Axes, arrangement: Arrangement, left: float, y: float) -> Places:
         top, bottom, middle = y + 0.8 * HEIGHT, y - 0.8 * HEIGHT, left + width / 2
         _wire(ax, [start, stop, stop, start, start], [top, top, bottom, bottom, top])
         _wire(ax, [middle, middle], [top, bottom])
-        spots = [(middle + side * WIDTH * 0.8, row) for row in (top, bottom) for side in (-1, 1)]
-        places = [(p.subsystem, *spot) for p, spot in zip(parts, [*spots, (middle, y)], strict=True)]
+        spots = [(middle + side * WIDTH, row) for row in (top, bottom) for side in (-1, 1)]
+        places = [
+            (p.subsystem, *spot) for p, spot in zip(parts, [*spots, (middle, y)], strict=True)
+        ]
     else:
         if arrangement.kind != "parallel":
             stop -= 1
@@ -124,7 +128,7 @@ def _rows(problem: RedundancyProblem) -> list[Arrangement]:
     return rows
 
 
-def draw_structure(ax: Axes, problem: RedundancyProblem) -> Places:
+def draw_structure(ax: Axes, problem: RedundancyProblem, name_height: float = 0.22) -> Places:
     """Draw the wires and the named blocks."""
     rows, places, top = _rows(problem), [], 0.0
     for row in rows:
@@ -139,7 +143,7 @@ def draw_structure(ax: Axes, problem: RedundancyProblem) -> Places:
         ax.add_patch(Rectangle((x - 0.62, y - 0.38), 1.24, 0.76, fc="#EAF3FA", ec=BLUE, zorder=2))
         name = problem.names[subsystem]
         label = literal(name if len(name) <= 14 else name[:13] + "…")
-        ax.text(x, y + 0.22, label, ha="center", va="center", size=9, weight="bold")
+        ax.text(x, y + name_height, label, ha="center", va="center", size=9, weight="bold")
     ax.set(aspect="equal", xlim=(-0.1, max(row.size[0] for row in rows) + 0.1), ylim=(top, 0))
     ax.set_axis_off()
     return places
@@ -169,7 +173,8 @@ def block_diagram(subject: Design | RedundancyProblem, ax: Axes | None = None) -
     """
     problem = subject.problem if isinstance(subject, Design) else subject
     ax = axes_or_new(ax, diagram_size(problem))
-    places, title = draw_structure(ax, problem), literal(problem.name)
+    places = draw_structure(ax, problem) if subject is not problem else draw_structure(ax, problem, 0)
+    title = literal(problem.name)
     if isinstance(subject, Design):
         draw_parts(ax, places, subject)
         title += f": unreliability {subject.unreliability:.4e}"

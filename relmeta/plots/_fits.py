@@ -33,7 +33,9 @@ def _thinned(table: Table) -> Table:
 
 def _fitted_curve(ax: Axes, fit: Fit, formula: str, transform: Any = np.asarray) -> Array:
     t = ages_of(fit.data)
-    ax.fill_between(t, *transform(fit._band(formula, t)), color=BLUE, alpha=0.18, lw=0, label="95% band")
+    ax.fill_between(
+        t, *transform(fit._band(formula, t)), color=BLUE, alpha=0.18, lw=0, label="95% band"
+    )
     curve = transform(fit.reference._predict(formula, t))
     ax.plot(t, curve, color="black", label=fit.model)
     if fit.search is not None:
@@ -80,7 +82,11 @@ def hazard_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     curve = _fitted_curve(ax, fit, "_hazard")
     name = "intensity λ(t)" if isinstance(fit.data, Events) else "hazard h(t)"
     # A hazard that is infinite at age zero must not flatten the rest of the picture.
-    ax.set(xlabel=age_label(fit.data), ylabel=f"{name}, per unit of age", ylim=(0, 1.7 * curve[15:].max()))
+    ax.set(
+        xlabel=age_label(fit.data),
+        ylabel=f"{name}, per unit of age",
+        ylim=(0, 1.7 * curve[15:].max()),
+    )
     return ax
 
 
@@ -110,26 +116,29 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
     likelihood, peaks = fit._likelihood, fit._scan.peaks
     require(len(fit.params) > 1, "A model with one parameter has no profile.")
     position = {"improved-nhpp": 2, "power-law": 1}.get(fit.model, 0)
-    top = fit.reference.loglik
+    name, top = list(fit.params)[position], fit.reference.loglik
     first = np.linspace(*likelihood.box[0], 1500 if likelihood.size < 2000 else 100)
     ridge = likelihood.ridge(first).joined(fit._scan.ridge)
     with np.errstate(all="ignore"):
-        along, tops = (likelihood.to_params(likelihood.to_theta(r.points))[position] for r in (ridge, peaks))
+        along, tops = (
+            likelihood.to_params(likelihood.to_theta(r.points))[position] for r in (ridge, peaks)
+        )
     values, ax = ridge.values + likelihood.offset, axes_or_new(ax)
-    ax.plot(along, values, color="black", lw=1, label="profile")
+    ax.plot(along, values, color="black", lw=1, label="profile likelihood")
     ax.plot(tops, peaks.values + likelihood.offset, "o", color="black", mfc="none", label="peaks")
     if fit.search is not None:
-        found = list(fit.params.values())[position]
+        found = fit.params[name]
         ax.plot(found, fit.loglik, "*", ms=12, color=color_of(fit.method), label=fit.method)
     if fit.model == "glfr":
-        ax.set_xscale("symlog", linthresh=along[along > 0].min() * 30, linscale=0.5)
+        smallest = 10 ** np.ceil(np.log10(np.quantile(along, 0.1)))  # so that α = 0 has a place
+        ax.set_xscale("symlog", linthresh=smallest, linscale=0.7)
     elif position:
         ax.set_xscale("log")
     else:
         shown = along[values > top - depth]
         ax.set_xlim(shown.min(), shown.max())
     floor = max(top - depth, values.min())
-    ax.set(xlabel=list(fit.params)[position], ylabel="log-likelihood ℓ")
+    ax.set(xlabel={"alpha": "α", "beta": "β"}.get(name, name), ylabel="log-likelihood ℓ")
     ax.set_ylim(floor - 0.02 * (top - floor), values.max() + 0.08 * (top - floor) + 1e-6)
     ax.legend()
     return ax

@@ -93,7 +93,9 @@ def _exact(ledger: Ledger) -> Design:
         return replace(design, proved=design.gap <= ledger.tolerance)
 
     best, ties = finished(ledger.best), tuple(map(finished, ledger.ties()))
-    notes = [f"Proved: no design's unreliability is lower by more than a share of {ledger.tolerance:g}."]
+    notes = [
+        f"Proved: no design's unreliability is lower by more than a share of {ledger.tolerance:g}."
+    ]
     if not best.proved:
         notes = [
             f"{stop} before the proof was complete. This is the best design found; another "
@@ -161,7 +163,9 @@ def prove(design: Design, tolerance: float = 1e-6, time_limit: float = 60.0) -> 
     if best.unreliability < level:
         share = 1 - best.unreliability / design.unreliability
         return Proof(False, f"Disproved: another design fails {100 * share:.3g}% less often.", best)
-    return Proof(False, "Not proved: no better design was found, but the bound leaves room for one.")
+    return Proof(
+        False, "Not proved: no better design was found, but the bound leaves room for one."
+    )
 
 
 def budget_curve(

@@ -178,7 +178,9 @@ def _corner_bound(problem: RedundancyProblem, lines: Array, ends: Array) -> Arra
 
     def spread(pairs: Array) -> list[Array]:
         """Give each subsystem's pair of values an axis of its own."""
-        return [pairs[:, :, i].reshape(*[1] * i, 2, *[1] * (size - i - 1), count) for i in range(size)]
+        return [
+            pairs[:, :, i].reshape(*[1] * i, 2, *[1] * (size - i - 1), count) for i in range(size)
+        ]
 
     values = problem._structure.unreliability(spread(lines)).reshape(-1, count)
     overspend = np.reshape(sum(spread(ends), -problem.cost), (-1, count))
@@ -188,7 +190,9 @@ def _corner_bound(problem: RedundancyProblem, lines: Array, ends: Array) -> Arra
     bound = values[-1]
     for _ in range(size + 1):
         run = overspend[over, columns] - overspend[under, columns]
-        price = np.maximum(values[under, columns] - values[over, columns], 0) / (run + 1e-12 * problem.cost)
+        price = np.maximum(values[under, columns] - values[over, columns], 0) / (
+            run + 1e-12 * problem.cost
+        )
         totals = values + price * overspend
         corner = totals.argmin(0)
         bound = np.maximum(bound, totals[corner, columns] - price * 1e-14 * problem.cost)

@@ -73,7 +73,9 @@ class Ledger:
         problem = self.problem
         size = len(problem.names)
         units = np.vstack([np.zeros(size), np.eye(size)])
-        moves = (units[:, None] - units).reshape(-1, size) if size <= 30 else np.vstack([units, -units])
+        moves = (
+            (units[:, None] - units).reshape(-1, size) if size <= 30 else np.vstack([units, -units])
+        )
         n, cost = np.ones(size), np.full(size, problem.cost)
         record = np.inf
         while True:
@@ -88,7 +90,9 @@ class Ledger:
                 worth = gain * np.transpose(problem._structure.importance(q.T)) + 1e-300
                 shift = (worth / np.average(worth, 1, costs, keepdims=True)) ** 0.2
                 costs = spend_budget(problem, options, costs * shift)
-            values = problem._structure.unreliability(failure_and_gain(problem, options, costs)[0].T)
+            values = problem._structure.unreliability(
+                failure_and_gain(problem, options, costs)[0].T
+            )
             if values.min() >= record * (1 - 1e-3):
                 break
             record, n, cost = values.min(), options[values.argmin()], costs[values.argmin()]

@@ -29,7 +29,9 @@ MOST_PARTS = 100
 def _require_number(name: str, value: Any, zero: bool = False, infinite: bool = False) -> None:
     number = isinstance(value, Real) and not isinstance(value, bool)
     valid = number and (value >= 0 if zero else value > 0) and (infinite or value < np.inf)
-    require(valid, f"{name} must be a number {'of 0 or more' if zero else 'above 0'}, not {value!r}.")
+    require(
+        valid, f"{name} must be a number {'of 0 or more' if zero else 'above 0'}, not {value!r}."
+    )
 
 
 @dataclass(frozen=True)

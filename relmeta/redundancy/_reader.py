@@ -29,7 +29,9 @@ def read_problem(source: Source, encoding: str | None = None) -> RedundancyProbl
     _check_keys(document, "The problem", ["paths", "limits", "subsystem"], ["name", "mission_time"])
     limits, entries = document.pop("limits"), document.pop("subsystem")
     _check_keys(limits, "[limits]", list(RESOURCES), [])
-    require(isinstance(entries, list), "Start each subsystem with [[subsystem]], in double brackets.")
+    require(
+        isinstance(entries, list), "Start each subsystem with [[subsystem]], in double brackets."
+    )
     needed = [field.name for field in fields(Subsystem) if field.default is MISSING]
     optional = [field.name for field in fields(Subsystem) if field.default is not MISSING]
     for number, entry in enumerate(entries, start=1):

@@ -54,7 +54,9 @@ class _PricedOptions:
         problem, most = self.problem, self.problem._column("max_count")
         self.n = n = np.arange(1.0, most.max() + 1)[:, None] + 0 * most  # (counts, subsystems)
         self.allowed = n <= most
-        self.needs = np.stack([problem._volumes(n), problem._cost_range(n)[0], problem._weights(n)], -1)
+        self.needs = np.stack(
+            [problem._volumes(n), problem._cost_range(n)[0], problem._weights(n)], -1
+        )
         # A limit beyond the largest design's needs may as well be just that, and so finite.
         self.limits = np.minimum(problem._limits, self.needs[-1].sum(0) + 1)
         money, volume, weight = self._best_prices()

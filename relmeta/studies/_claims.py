@@ -64,7 +64,9 @@ class Reproduction(Summarised):
     full: bool
 
     def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
-        counts = ", ".join(f"{n} {name}" for name, n in self.claims["verdict"].value_counts().items())
+        counts = ", ".join(
+            f"{n} {name}" for name, n in self.claims["verdict"].value_counts().items()
+        )
         size = "the papers' sizes" if self.full else "reduced sizes"
         table = self.claims.drop(columns="part").set_index("claim").rename_axis(None)
         return f"{len(table)} claims, at {size}: {counts}", table, ()

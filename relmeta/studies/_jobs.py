@@ -68,7 +68,9 @@ def run_jobs(
     waiting = [i for i, result in enumerate(results) if result is None]
     done = len(jobs) - len(waiting)
     calls = (delayed(_run)(i, jobs[i].function, jobs[i].arguments) for i in waiting)
-    with tqdm(desc=label, total=len(jobs), initial=done, leave=False, disable=progress is not True) as bar:
+    with tqdm(
+        desc=label, total=len(jobs), initial=done, leave=False, disable=progress is not True
+    ) as bar:
         for i, result in Parallel(workers, return_as="generator_unordered")(calls):
             results[i] = result
             if folder:

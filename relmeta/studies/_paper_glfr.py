@@ -37,7 +37,9 @@ def _formula_claim() -> Claim:
     shared, base = np.sum(np.log(2 * (2 + t)) - inner), -np.expm1(-inner)
     label = "Eq. 3.2 at a test point (lacks a logarithm)"
     ours = model.loglik(Lifetimes(t))
-    return compare_values(label, shared + base.sum(), ours, 1e-9, shared + np.log(base).sum(), ".4f")
+    return compare_values(
+        label, shared + base.sum(), ours, 1e-9, shared + np.log(base).sum(), ".4f"
+    )
 
 
 def claims(full: bool, seed: int, running: Running) -> Findings:
@@ -68,7 +70,9 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
     for name, label in ("annealing", "Annealing"), ("highest-peak", "The global maximum"):
         wins = int((rmse[name] < rmse["newton"]).sum())
         ours = f"in {wins} of {len(rmse)} cells"
-        found.append(check(f"{label} has a lower RMSE than Newton", "always", ours, wins == len(rmse)))
+        found.append(
+            check(f"{label} has a lower RMSE than Newton", "always", ours, wins == len(rmse))
+        )
     shown = table.apply(lambda row: f"{row['rmse']:.4f} ± {row['se']:.4f}", axis=1).unstack()
     below = pd.DataFrame(shares).T.rename_axis(index=["truth", "n"], columns=None)
     return found, {

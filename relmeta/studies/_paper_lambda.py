@@ -45,7 +45,9 @@ def string_claims(full: bool, seed: int, running: Running) -> Findings:
     for power, (paper, ours) in enumerate(zip(states.split(), expansion, strict=True)):
         claims.append(check(f"Example 4.8: state {power}", paper, ours, paper == ours))
     period = next(k for k in range(1, 9) if strings.show(strings.lam(rows[0], k), 2) == rows[0])
-    claims.append(compare_values("Theorem 4.4: the period of λ (its proof uses 5)", 4, period, 0, 5))
+    claims.append(
+        compare_values("Theorem 4.4: the period of λ (its proof uses 5)", 4, period, 0, 5)
+    )
 
     # Each column is one of the 125 ways in which three strings can fill a position.
     columns = np.array(list(product(range(5), repeat=3))).T
@@ -59,7 +61,10 @@ def string_claims(full: bool, seed: int, running: Running) -> Findings:
 def _formula_claims() -> list[Claim]:
     origin, dixon = np.zeros(10), functions.problem("dixon-price", 30)
     as_printed = -10 * len(origin) + np.sum(origin**2 - 10 * np.cos(2 * np.pi * origin))
-    at_origin, levy = dixon.fun(np.zeros(30)), functions.levy(np.array(LEVY_SOLUTION.split(), float))
+    at_origin, levy = (
+        dixon.fun(np.zeros(30)),
+        functions.levy(np.array(LEVY_SOLUTION.split(), float)),
+    )
     rastrigin = float(functions.rastrigin(origin))
     least = functions.problem("michalewicz", 10).minimum
     return [
@@ -100,7 +105,9 @@ def benchmark_claims(full: bool, seed: int, running: Running) -> Findings:
                 row["plain, best run"] = values.min()["plain"]
         rows[problem.name] = row
         reached = row["plain"] <= max(paper, ZERO) if paper >= 0 else row["plain"] <= paper
-        label = f"{problem.name}: the plain reconstruction does as well" + " (small budget)" * (not full)
+        label = f"{problem.name}: the plain reconstruction does as well" + " (small budget)" * (
+            not full
+        )
         claims.append(check(label, f"{paper:.5g}", f"{row['plain']:.3g}", reached))
     title = f"Test functions: median over {seeds} seed{'s' * full}, at most {budget:,} evaluations"
     table = pd.DataFrame(rows).T.rename_axis("function").sort_index(axis=1)

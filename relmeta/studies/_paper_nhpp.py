@@ -36,7 +36,9 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
             f"at most {1 / 0.00977:.1f} h",
             _lambda1(0.00977) >= 0,
         ),
-        compare_values("Instantaneous MTBF, if λ₀ = 0.000977", INSTANTANEOUS_MTBF, mtbf, 0.5, style=".2f"),
+        compare_values(
+            "Instantaneous MTBF, if λ₀ = 0.000977", INSTANTANEOUS_MTBF, mtbf, 0.5, style=".2f"
+        ),
         compare_values(
             "The same, with the intensity rounded to 4 decimals",
             INSTANTANEOUS_MTBF,
@@ -53,12 +55,16 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
         "simulated from the paper's estimates": process.simulate([AGE, AGE], seed),
     }
     for name, data in samples.items():
-        jobs = [Job(f"nhpp {name} {seed} {run}", _one_run, (data, [seed, run])) for run in range(runs)]
+        jobs = [
+            Job(f"nhpp {name} {seed} {run}", _one_run, (data, [seed, run])) for run in range(runs)
+        ]
         gaps, indices = np.transpose(run_jobs(jobs, "immune cloning", **running))
         best, beta = abs(gaps).argmin(), fit(data, "improved-nhpp").params["beta"]
         rows[name] = [beta, np.sum(abs(gaps) < 1e-3), np.sum(gaps < -1e-3), indices[best]]
         ours = f"{np.sum(abs(gaps) < 1e-3)} of {runs} runs"
-        found.append(check(f"Immune cloning finds the peak: {name}", "yes", ours, abs(gaps[best]) < 1e-3))
+        found.append(
+            check(f"Immune cloning finds the peak: {name}", "yes", ours, abs(gaps[best]) < 1e-3)
+        )
 
     # Give one failure's worth of intensity to a spike at the last failure, and let it narrow.
     data = samples["halfbeak"]

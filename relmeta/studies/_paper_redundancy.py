@@ -80,8 +80,12 @@ def _formula_claims(seed: int) -> list[Claim]:
     sigmas = [(above / (below * 2**power)) ** (1 / 1.5) for power in (-0.25, 0.25)]
     longest = np.abs(levy_steps(2.0, 100_000, seed)).max()
     return [
-        compare_values("Eq. 10 at the optimum (a bracket)", printed, design.reliability, 1e-9, corrected),
-        compare_values("Eq. 5: σ at β = 1.5 (a sign)", sigmas[0], mantegna_sigma(1.5), 1e-9, sigmas[1]),
+        compare_values(
+            "Eq. 10 at the optimum (a bracket)", printed, design.reliability, 1e-9, corrected
+        ),
+        compare_values(
+            "Eq. 5: σ at β = 1.5 (a sign)", sigmas[0], mantegna_sigma(1.5), 1e-9, sigmas[1]
+        ),
         check("At β = 2 the Lévy flight moves", "yes", f"longest step {longest:g}", longest > 0),
     ]
 
@@ -89,7 +93,9 @@ def _formula_claims(seed: int) -> list[Claim]:
 def _one_run(optimum: Design, variant: str, seed: list[int]) -> Array:
     settings = PAPER_SETTINGS["levy-de"] | VARIANTS[variant]
     rng = np.random.default_rng(seed)
-    return np.array([allocate(optimum.problem, "levy-de", rng, reference=optimum, **settings).reliability])
+    return np.array(
+        [allocate(optimum.problem, "levy-de", rng, reference=optimum, **settings).reliability]
+    )
 
 
 def claims(full: bool, seed: int, running: Running) -> Findings:
@@ -101,7 +107,9 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
         found += table_claims
         designs |= rows
         jobs = [
-            Job(f"ablation {name} {variant} {seed} {run}", _one_run, (optimum, variant, [seed, run]))
+            Job(
+                f"ablation {name} {variant} {seed} {run}", _one_run, (optimum, variant, [seed, run])
+            )
             for variant in VARIANTS
             for run in range(runs)
         ]
@@ -110,7 +118,9 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
             hits = int(np.sum(optimum.reliability - values < 5e-9))
             ablation[name, variant] = [hits, *wilson_interval(hits, runs)]
         label = f"Table {number}: the best of {runs} runs is the optimum"
-        found.append(compare_values(label, optimum.reliability, results[1].max(), 5e-9, style=".8f"))
+        found.append(
+            compare_values(label, optimum.reliability, results[1].max(), 5e-9, style=".8f")
+        )
 
     table = pd.DataFrame(ablation, ["hits", "rate, lower", "rate, upper"]).T.astype({"hits": int})
     hits, total = table["hits"].groupby(level=1).sum(), runs * len(DESIGNS)
@@ -119,9 +129,13 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
         p_value = fisher_exact([pair, total - pair], "greater").pvalue
         ours = f"{pair[0]} against {pair[1]} hits of {total}, p = {p_value:.1g}"
         found.append(check(f"The Lévy step helps, at {variant}", "yes", ours, p_value < 0.05))
-    recomputed = pd.DataFrame(designs, ["counts", "reliability", "optimum's MPI (%)", "cost slack"]).T
+    recomputed = pd.DataFrame(
+        designs, ["counts", "reliability", "optimum's MPI (%)", "cost slack"]
+    ).T
     return found, {
-        "Redundancy: the 14 printed designs, recomputed": recomputed.rename_axis(["problem", "source"]),
+        "Redundancy: the 14 printed designs, recomputed": recomputed.rename_axis(
+            ["problem", "source"]
+        ),
         f"Redundancy: runs of {runs} that reach the optimum, with 95% intervals": table.rename_axis(
             ["problem", "variant"]
         ),

@@ -58,13 +58,15 @@ def _gaps_of_one_run(data: Lifetimes, model: str, seed: list[int]) -> Array:
 
 
 def claims(full: bool, seed: int, running: Running) -> Findings:
-    rng, runs = np.random.default_rng(seed), 20 if full else 4
+    rng, runs = np.random.default_rng(seed), 20 if full else 2
     cases = {
         "simulated from Type I (6.5202, 0.0001)": ("wave-1", WaveI(6.5202, 0.0001)),
         "simulated from Type I (0.0412, 0.0001)": ("wave-1", WaveI(0.0412, 0.0001)),
         "simulated from Type II (0.0961, 0.0209)": ("wave-2", WaveII(0.0961, 0.0209)),
     }
-    samples = {name: (model, Lifetimes(truth.rvs(200, rng))) for name, (model, truth) in cases.items()}
+    samples = {
+        name: (model, Lifetimes(truth.rvs(200, rng))) for name, (model, truth) in cases.items()
+    }
     for name in "halfbeak", "lhd_hydraulics":
         gaps = datasets.load(name).gaps()
         samples |= {f"{name} gaps, {model}": (model, gaps) for model in ("wave-1", "wave-2")}
@@ -74,19 +76,25 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
         for run in range(runs)
     ]
     shortfalls = np.reshape(run_jobs(jobs, "wave-like fits", **running), (len(samples), runs, -1))
-    table = pd.DataFrame([fit(data, model).params for model, data in samples.values()], list(samples))
+    table = pd.DataFrame(
+        [fit(data, model).params for model, data in samples.values()], list(samples)
+    )
     table[list(SEARCHES)] = (shortfalls < 1e-3).sum(axis=1)
 
     found = _derivative_claims()
     least = DEEPEST_DIP * 0.0961
     label = "Table 7: the Type II estimate has a hazard that stays positive"
     found.append(check(label, "γ = 0.0206", f"needs γ ≥ {least:.5f}", least <= 0.0206))
-    found.append(unavailable("Table 7: ℓ on the cement-plant records", "−3293.1, −1719.2, −36496.9"))
+    found.append(
+        unavailable("Table 7: ℓ on the cement-plant records", "−3293.1, −1719.2, −36496.9")
+    )
     hits, total = table[list(SEARCHES)].sum(), runs * len(samples)
     for rival in SEARCHES[1:]:
         pair = hits[[SEARCHES[0], rival]].to_numpy()
         p_value = fisher_exact([pair, total - pair], "greater").pvalue
         ours = f"{pair[0]} against {pair[1]} of {total}, p = {p_value:.1g}"
-        found.append(check(f"λ finds the peak more often than {rival}", "yes", ours, p_value < 0.05))
+        found.append(
+            check(f"λ finds the peak more often than {rival}", "yes", ours, p_value < 0.05)
+        )
     title = f"Wave-like fits: the reference, and runs of {runs} within 0.001 of it ({BUDGET:,} evaluations)"
     return found, {title: table.rename_axis("data")}

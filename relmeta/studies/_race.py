@@ -23,7 +23,10 @@ from ._runner import BASELINES, run_once
 def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
     """Return (k + z²/2 ± z √(k(n − k)/n + z²/4)) / (n + z²), for k successes in n runs."""
     z = special.ndtri((1 + level) / 2)
-    middle, spread = successes + z**2 / 2, z * np.sqrt(successes * (1 - successes / runs) + z**2 / 4)
+    middle, spread = (
+        successes + z**2 / 2,
+        z * np.sqrt(successes * (1 - successes / runs) + z**2 / 4),
+    )
     low, high = np.array([middle - spread, middle + spread]) / (runs + z**2)
     return low if successes else 0.0, high if successes < runs else 1.0
 
@@ -151,7 +154,9 @@ def race(
     require(tolerance >= 0, "tolerance must not be negative.")
     entrants = _entrants(methods)
     tasks = [_problem(each) for each in ([problems] if isinstance(problems, str) else problems)]
-    require(0 < len({t.name for t in tasks}) == len(tasks), "Give problems, each with its own name.")
+    require(
+        0 < len({t.name for t in tasks}) == len(tasks), "Give problems, each with its own name."
+    )
     marks = np.unique(np.geomspace(1, max_evaluations, 80).round().astype(int))
     root, prints = root_seed(rng), {task.name: _fingerprint(task) for task in tasks}
 
@@ -166,8 +171,12 @@ def race(
 
     runs = pd.DataFrame(index, columns=["problem", "method", "seed", "minimum"])
     errors = results[:, 2:] - runs.pop("minimum").to_numpy()[:, None]
-    curves = pd.DataFrame(errors, pd.MultiIndex.from_frame(runs), pd.Index(marks, name="evaluations"))
-    runs = runs.assign(value=results[:, -1], error=errors[:, -1], success=np.isfinite(results[:, 1]))
+    curves = pd.DataFrame(
+        errors, pd.MultiIndex.from_frame(runs), pd.Index(marks, name="evaluations")
+    )
+    runs = runs.assign(
+        value=results[:, -1], error=errors[:, -1], success=np.isfinite(results[:, 1])
+    )
     runs = runs.assign(evaluations=results[:, 0].astype(int), run_length=results[:, 1])
     return Race(runs, curves, tolerance)
 
@@ -195,7 +204,9 @@ def _problem(entry: Problem | RedundancyProblem | str) -> Problem:
         return test_function(name, int(variables)) if variables.isdigit() else test_function(entry)
     if isinstance(entry, RedundancyProblem):
         return allocation_problem(entry)
-    require(isinstance(entry, Problem), "Wrap your function as rm.functions.Problem(name, f, bounds).")
+    require(
+        isinstance(entry, Problem), "Wrap your function as rm.functions.Problem(name, f, bounds)."
+    )
     return entry
 
 

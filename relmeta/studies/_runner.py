@@ -95,7 +95,9 @@ def run_once(
         if callable(method):
             method(meter, bounds, budget, rng, **settings)
         elif method in METHODS:
-            minimize(meter, bounds, method, rng=rng, max_evaluations=budget, vectorized=True, **settings)
+            minimize(
+                meter, bounds, method, rng=rng, max_evaluations=budget, vectorized=True, **settings
+            )
         else:
             while True:  # a baseline that stops early starts again, so it too spends the budget
                 BASELINES[method](meter, bounds, rng, **settings)

@@ -10,5 +10,7 @@ EXERCISES = {each.key: each for lesson in _LESSONS for each in lesson.EXERCISES}
 
 def exercise(key: str) -> Exercise:
     """Return an exercise by its key, such as "3b"."""
-    require(key in EXERCISES, f"There is no exercise {key!r}. The keys are: {', '.join(EXERCISES)}.")
+    require(
+        key in EXERCISES, f"There is no exercise {key!r}. The keys are: {', '.join(EXERCISES)}."
+    )
     return EXERCISES[key]

@@ -22,7 +22,7 @@ def digits_needed(width: float, spacing: float) -> int:
 
 
 def _drive(rule: Answer) -> str:
-    bowl = functions.problem("sphere", 3).moved(0)
+    bowl = functions.problem("sphere", 2).moved(0)
     yours, papers = (
         minimize(bowl.fun, bowl.bounds, "lambda", rng=0, vectorized=True, rule=each).fun
         for each in (rule, "pair")
@@ -40,7 +40,10 @@ EXERCISES = [
         "The paper shifts the digits that two strings share. Write the opposite rule, which "
         "shifts the digits in which they *differ*. The arguments are arrays with one string per "
         "row. Once it is right, it will drive the real λ algorithm. Predict: will it do worse?",
-        ["strings != partners is an array of True and False, which count as 1 and 0.", "Add or subtract that array, then wrap round with % 5."],
+        [
+            "strings != partners is an array of True and False, which count as 1 and 0.",
+            "Add or subtract that array, then wrap round with % 5.",
+        ],
         "It does just as well. Shifting the different digits up, and then every digit down, is "
         "the same as shifting the shared digits down. So after expansion your first kind gives "
         "the same five strings as the paper's second kind.",
@@ -59,11 +62,17 @@ EXERCISES = [
         "Equation 2, as printed",
         "This function follows the paper's equation 2 to the letter, and x₂ hardly leaves its "
         "lower bound whatever the digits are. Repair it.",
-        ["A segment of all fours should land just below high. Work out where it lands here.", "The largest value of the sum is 5⁶ − 1. What should it be divided by?"],
+        [
+            "A segment of all fours should land just below high. Work out where it lands here.",
+            "The largest value of the sum is 5⁶ − 1. What should it be divided by?",
+        ],
         "Every segment has six digits, so every segment is divided by 5⁶, wherever it stands in "
         "the string. The paper's own Table 3 uses 5⁶.",
         second_variable,
-        [(np.array([1, 2, 4, 3, 0, 1, 2, 4, 3, 2, 1, 1]), 0.0, 1.0), (np.arange(12) % 5, -3.0, 7.0)],
+        [
+            (np.array([1, 2, 4, 3, 0, 1, 2, 4, 3, 2, 1, 1]), 0.0, 1.0),
+            (np.arange(12) % 5, -3.0, 7.0),
+        ],
         [Mistake("5**6", "5**12", "The point covers only a tiny part of its range.")],
     ),
     Exercise(
@@ -72,14 +81,19 @@ EXERCISES = [
         "How many digits?",
         "A variable's range is `width` long, and neighbouring grid points may be at most "
         "`spacing` apart, where `spacing` is less than `width`. Derive the fewest digits $u$.",
-        ["With u digits the spacing is width / 5ᵘ.", "Take logarithms of width / 5ᵘ ≤ spacing, and round in the safe direction."],
+        [
+            "With u digits the spacing is width / 5ᵘ.",
+            "Take logarithms of width / 5ᵘ ≤ spacing, and round in the safe direction.",
+        ],
         "We need 5ᵘ ≥ width / spacing, so u is ln(width / spacing) / ln 5, rounded up. Each digit "
         "is worth 0.7 of a decimal, and 14 decimals on a range of 45 take 23 digits.",
         digits_needed,
         [(10.0, 0.001), (45.0, 1e-14), (1.0, 0.19), (3.0, 2.0)],
         [
             Mistake("np.ceil", "np.floor", "Rounding down leaves the grid too coarse."),
-            Mistake("np.ceil", "np.round", "Rounding to the nearest can leave the grid too coarse."),
+            Mistake(
+                "np.ceil", "np.round", "Rounding to the nearest can leave the grid too coarse."
+            ),
             Mistake("np.log(5)", "np.log(10)", "These digits are in base 5, not base 10."),
         ],
     ),
@@ -90,7 +104,10 @@ EXERCISES = [
         "The strings `1444` and `2000` are neighbours on the line, yet share no digit. Among all "
         "624 pairs of neighbours with four digits, count how many differ in 1, 2, 3 and 4 digits. "
         "Repeat for nine *binary* digits. Which code has more cliffs, and which has the worse one?",
-        ["np.base_repr(k, 5).zfill(4) writes the number k with four base-5 digits.", "Compare k with k + 1 position by position, and tally with collections.Counter."],
+        [
+            "np.base_repr(k, 5).zfill(4) writes the number k with four base-5 digits.",
+            "Compare k with k + 1 position by position, and tally with collections.Counter.",
+        ],
         "In base 5 the counts are 500, 100, 20 and 4: one step in five needs a carry. In binary "
         "about half of the steps do, and the step across the middle changes all nine digits. So base 5 "
         "has fewer cliffs, but it has four at which every digit changes. Lesson 02 meets them again.",

@@ -43,14 +43,23 @@ EXERCISES = [
         "Every mutant in the paper starts from the best point, so the population soon agrees on "
         "one count vector, right or wrong. Write a mutation that starts only halfway there. "
         "`best` is one point, and the others have one point per row. It will drive the real Lévy-DE.",
-        ["NumPy adds one point to every row of a table for you.", "The paper's rule is best + f * (first - second). Change only where it starts."],
+        [
+            "NumPy adds one point to every row of a table for you.",
+            "The paper's rule is best + f * (first - second). Change only where it starts.",
+        ],
         "Starting further from the best point keeps the population spread out for longer, at the "
         "price of slower final digits. Ten runs cannot settle which rule is better: see lesson 07.",
         halfway,
         [(*_ROWS, 0.7), (*_ROWS, 0.2)],
         [
-            Mistake("(best + first) / 2", "best", "That is the paper's rule: it starts from the best."),
-            Mistake("(best + first) / 2", "best + first / 2", "The midpoint needs brackets round the sum."),
+            Mistake(
+                "(best + first) / 2", "best", "That is the paper's rule: it starts from the best."
+            ),
+            Mistake(
+                "(best + first) / 2",
+                "best + first / 2",
+                "The midpoint needs brackets round the sum.",
+            ),
         ],
         _drive,
     ),
@@ -60,12 +69,19 @@ EXERCISES = [
         "Equation 10, as printed",
         "With the paper's formula, improving subsystem 5 makes the system *worse*. Repair it. "
         "`r` holds the five subsystem reliabilities.",
-        ["The system fails only if both branches fail.", "The lower branch works with chance either × r[4]. What is its chance of failing?"],
+        [
+            "The system fails only if both branches fail.",
+            "The lower branch works with chance either × r[4]. What is its chance of failing?",
+        ],
         "The formula multiplies the upper branch's chance of failing by the lower branch's chance "
         "of working. A cheap test of any such formula: raising one reliability must never lower the result.",
         series_parallel,
         [(np.array([0.9, 0.8, 0.7, 0.6, 0.95]),), (np.array([0.0, 0.5, 1.0, 0.2, 1.0]),)],
-        [Mistake("(1 - either * r[4])", "either * r[4]", "Look at the factor for the lower branch.")],
+        [
+            Mistake(
+                "(1 - either * r[4])", "either * r[4]", "Look at the factor for the lower branch."
+            )
+        ],
     ),
     Exercise(
         "5c",
@@ -73,7 +89,10 @@ EXERCISES = [
         "What money buys",
         "The proof divides up *money*, so it must turn a subsystem's cost back into a reliability. "
         "Solve $c = \\alpha\\,(-T/\\ln r)^\\beta\\,(n + e^{n/4})$ for $r$.",
-        ["First find −T / ln r, which is a part's mean life.", "Divide by α(n + exp(n/4)), take the power 1/β, and use r = exp(−T / life)."],
+        [
+            "First find −T / ln r, which is a part's mean life.",
+            "Divide by α(n + exp(n/4)), take the power 1/β, and use r = exp(−T / life).",
+        ],
         "The mean life is (c / (α(n + exp(n/4))))^(1/β). With β = 1.5, doubling the money multiplies "
         "the life by only 1.59, which is why a second cheap part often beats one better part.",
         affordable,
@@ -89,7 +108,10 @@ EXERCISES = [
         "Which limit would you fight for?",
         "You may raise just one limit of the bridge problem by 5%, or one by 30%. Which limit do "
         "you choose in each case? Does the slack of the present optimum predict your answer?",
-        ["problem.with_limits(weight=210) is the problem with 5% more weight.", "rm.redundancy.budget_curve(problem, budgets, resource) solves it for many limits."],
+        [
+            "problem.with_limits(weight=210) is the problem with 5% more weight.",
+            "rm.redundancy.budget_curve(problem, budgets, resource) solves it for many limits.",
+        ],
         "Money gives a smooth gain, since every extra unit can be spent. Volume and weight give "
         "nothing until a whole part fits, and then a jump. Slack therefore misleads: a limit with "
         "some room left can be the very one that blocks the next part.",

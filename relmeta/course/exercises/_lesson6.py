@@ -24,7 +24,9 @@ def best_age(lambda1: float, beta: float, cost_ratio: float) -> float:
 
 def _drive(rule: Answer) -> str:
     found = fit(datasets.load("halfbeak"), "improved-nhpp", "immune-clone", 0, mutate=rule)
-    return f"With your mutation, immune cloning ends {found.gap:z.4f} below the reference on Halfbeak."
+    return (
+        f"With your mutation, immune cloning ends {found.gap:z.4f} below the reference on Halfbeak."
+    )
 
 
 _BITS = np.array([[[True, False, True], [False, False, True]]])
@@ -39,7 +41,10 @@ EXERCISES = [
         "exactly one bit in each variable. `clones` holds True and False, with the shape "
         "(clones, variables, bits), and `draws` holds a random number for each bit. It will drive "
         "the real algorithm.",
-        ["draws.min(axis=-1, keepdims=True) is each variable's smallest draw.", "a ^ b flips a wherever b is True."],
+        [
+            "draws.min(axis=-1, keepdims=True) is each variable's smallest draw.",
+            "a ^ b flips a wherever b is True.",
+        ],
         "Every clone is now new. But every clone also changes all variables at once, so a gain in "
         "one is often spoilt by a large change in another. No operator is free.",
         flip_one,
@@ -56,12 +61,21 @@ EXERCISES = [
         "The quiet hours count",
         "The paper's likelihood is for records that end at a failure. This function carries it "
         "over to a fleet that was watched for longer, and so overstates the failure rate. Repair it.",
-        ["What does a system that never failed contribute here? What should it?", "M is subtracted at the age when watching stopped."],
+        [
+            "What does a system that never failed contribute here? What should it?",
+            "M is subtracted at the age when watching stopped.",
+        ],
         "Time without a failure is evidence too. Stopping each clock at the last failure throws "
         "it away, and drops the best systems altogether.",
         fleet_loglik,
         [(0.01, [[40, 95], []], [150, 300]), (0.5, [[1], [2, 3]], [4, 3])],
-        [Mistake("sum(ends)", "sum(max(ages, default=0) for ages in failures)", "Some of the time at risk is left out.")],
+        [
+            Mistake(
+                "sum(ends)",
+                "sum(max(ages, default=0) for ages in failures)",
+                "Some of the time at risk is left out.",
+            )
+        ],
     ),
     Exercise(
         "6c",
@@ -69,13 +83,18 @@ EXERCISES = [
         "When to overhaul",
         "With $k$ the cost of an overhaul in repairs, the cost rate is "
         "$(\\lambda_0 T + \\lambda_1 T^\\beta + k)/T$. Derive the $T$ that minimises it. Why is $\\lambda_0$ not needed?",
-        ["Divide through: λ₀ + λ₁ T^(β−1) + k/T.", "Set the derivative to zero, and multiply by T²."],
+        [
+            "Divide through: λ₀ + λ₁ T^(β−1) + k/T.",
+            "Set the derivative to zero, and multiply by T².",
+        ],
         "λ₁(β − 1) T^β = k. The constant part λ₀ costs the same per hour at any age, so no overhaul "
         "can reduce it. For β ≤ 1 there is no solution, and overhaul never pays.",
         best_age,
         [(0.01, 3.0, 20.0), (1e-6, 1.5, 5.0)],
         [
-            Mistake("(beta - 1)", "beta", "Divide by T before you differentiate: the power is β − 1."),
+            Mistake(
+                "(beta - 1)", "beta", "Divide by T before you differentiate: the power is β − 1."
+            ),
             Mistake(" ** (1 / beta)", "", "That is T to the power β."),
         ],
     ),
@@ -86,7 +105,10 @@ EXERCISES = [
         "Cut the Halfbeak record at 15,000, 18,000, 20,000 and 22,000 hours. At each cut, test for "
         "a trend, fit the model, and predict the count at 25,518 hours with an interval. When does "
         "the wear-out first show, and do the intervals hold the 71 failures that came?",
-        ["rm.Events([ages[ages <= cut]], ends=[cut]) is the record as it stood at that age.", 'Use fit.indices(25518, kind="profile"), and read fit.notes each time.'],
+        [
+            "rm.Events([ages[ages <= cut]], ends=[cut]) is the record as it stood at that age.",
+            'Use fit.indices(25518, kind="profile"), and read fit.notes each time.',
+        ],
         "Expect little sign of wear-out at the first cut, and predictions that swing widely just "
         "as the failures begin to crowd in. An interval covers the uncertainty in the parameters if "
         "the model is right. It covers neither a change of behaviour, nor the scatter of the count about its mean.",

@@ -45,14 +45,19 @@ EXERCISES = [
         "A step that tunes itself",
         "Our hill climber's fixed step was its downfall. Write a rule that holds the step steady "
         "when exactly one trial in five succeeds. It will drive a climber in a real race.",
-        ["One success and four failures must multiply to 1.", "Solve 2 × s⁴ = 1 for the shrinking factor s."],
+        [
+            "One success and four failures must multiply to 1.",
+            "Solve 2 × s⁴ = 1 for the shrinking factor s.",
+        ],
         "This is the one-fifth success rule. On a single bowl it beats a whole population, since it "
         "spends nothing on looking elsewhere. For the same reason it fails on Rastrigin's function.",
         next_step,
         [(0.5, False), (0.5, True), (3.0, False)],
         [
             Mistake("2**-0.25", "0.5", "Halving balances at one success in two."),
-            Mistake("2**-0.25", "2**-0.2", "One in five means four failures for each success, not five."),
+            Mistake(
+                "2**-0.25", "2**-0.2", "One in five means four failures for each success, not five."
+            ),
         ],
         _drive,
     ),
@@ -62,14 +67,25 @@ EXERCISES = [
         "Holm's correction",
         "Holm's method multiplies the smallest of $m$ p-values by $m$, the next by $m-1$, and so on. "
         "This version can call a result significant while it rejects a *stronger* one. Repair it.",
-        ["Try the p-values 0.03 and 0.04 by hand.", "An adjusted p-value may never be below the one before it. See np.maximum.accumulate."],
+        [
+            "Try the p-values 0.03 and 0.04 by hand.",
+            "An adjusted p-value may never be below the one before it. See np.maximum.accumulate.",
+        ],
         "Holm's method stops at the first test that fails. Taking the running maximum builds that "
         "stop into the adjusted values.",
         holm,
         [(np.array([0.03, 0.04]),), (np.array([0.001, 0.02, 0.021, 0.6, 0.9]),)],
         [
-            Mistake("np.maximum.accumulate(p_values * factors)", "p_values * factors", "The results are out of order."),
-            Mistake("p_values * factors", "p_values * len(factors)", "That is Bonferroni's stricter correction."),
+            Mistake(
+                "np.maximum.accumulate(p_values * factors)",
+                "p_values * factors",
+                "The results are out of order.",
+            ),
+            Mistake(
+                "p_values * factors",
+                "p_values * len(factors)",
+                "That is Bonferroni's stricter correction.",
+            ),
         ],
     ),
     Exercise(
@@ -78,13 +94,20 @@ EXERCISES = [
         "Fast but unreliable",
         "A run succeeds with chance `rate`, and then takes `mean_success` evaluations on average. "
         "Otherwise it spends the whole `budget`, and you start again. Derive the mean total cost.",
-        ["The number of runs is geometric, with mean 1 / rate.", "Exactly one of those runs succeeds. The others each cost the whole budget."],
+        [
+            "The number of runs is geometric, with mean 1 / rate.",
+            "Exactly one of those runs succeeds. The others each cost the whole budget.",
+        ],
         "There are (1 − rate) / rate failures on average, then one success. This puts speed and "
         "reliability on one scale: a quick method that often fails can still be the cheaper one.",
         expected_cost,
         [(0.25, 1000.0, 5000.0), (1.0, 700.0, 5000.0)],
         [
-            Mistake("(1 - rate) / rate", "1 / rate", "1 / rate counts the successful run among the failures."),
+            Mistake(
+                "(1 - rate) / rate",
+                "1 / rate",
+                "1 / rate counts the successful run among the failures.",
+            ),
             Mistake(" / rate", "", "That allows for at most one failed run."),
         ],
     ),
@@ -95,7 +118,10 @@ EXERCISES = [
         "Race Lévy-DE at five values of `recombination` from 0.1 to 0.9 on `rastrigin-5`, and pick "
         "the winner. Race the five again on `rosenbrock-5`. Does your choice hold up? What should a "
         "paper report, if it tuned its own method and left its rivals at their defaults?",
-        ['Label the entrants: {str(c): ("levy-de", {"recombination": c}) for c in values}.', "Use move=True, and compare run lengths as well as success rates."],
+        [
+            'Label the entrants: {str(c): ("levy-de", {"recombination": c}) for c in values}.',
+            "Use move=True, and compare run lengths as well as success rates.",
+        ],
         "Expect a low rate to win on Rastrigin, whose variables can be improved one at a time, and a "
         "high one on Rosenbrock, whose valley needs them to move together. So tune on some problems, "
         "report on others, and give every rival the same tuning effort.",

@@ -45,16 +45,39 @@ def annealing_walk() -> Explorer:
     data = datasets.load("aarset")
 
     def scene(figure: Figure, cooling: float, rule: str, seed: int, progress: Progress) -> Scene:
-        settings: dict = {"start_temperature": 10, "final_temperature": 1e-4, "walkers": 12, "repetitions": 20}
-        found = fit(data, "glfr", "annealing", seed, cooling=cooling, step_rule=rule, record=True, max_evaluations=10**5, **settings)
+        settings: dict = {
+            "start_temperature": 10,
+            "final_temperature": 1e-4,
+            "walkers": 12,
+            "repetitions": 20,
+        }
+        found = fit(
+            data,
+            "glfr",
+            "annealing",
+            seed,
+            cooling=cooling,
+            step_rule=rule,
+            record=True,
+            max_evaluations=10**5,
+            **settings,
+        )
         progress(1)
         states, top = some_of((found.search or {})["states"]), found.reference.loglik
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
         plots.profile_plot(found.reference, left).set(ylim=(top - 12, top + 0.6), xlabel="α")
-        key(left, {"walkers": {"color": COLORS["annealing"], "marker": "o", "ls": ""}}, loc="lower left")
+        key(
+            left,
+            {"walkers": {"color": COLORS["annealing"], "marker": "o", "ls": ""}},
+            loc="lower left",
+        )
         temperatures = [state["temperature"] for state in states]
-        right.semilogx(temperatures, [state["accepted"] for state in states], color=COLORS["annealing"])
-        right.set(xlim=(15, 7e-5), ylim=(0, 1), xlabel="temperature T", ylabel="share of moves accepted")
+        right.semilogx(
+            temperatures, [state["accepted"] for state in states], color=COLORS["annealing"]
+        )
+        right.set(
+            xlim=(15, 7e-5), ylim=(0, 1), xlabel="temperature T", ylabel="share of moves accepted"
+        )
 
         def draw(frame: int) -> str:
             state = states[frame]
@@ -70,10 +93,17 @@ def annealing_walk() -> Explorer:
 
     settings = {
         "cooling": slider("cooling ρ", 0.8, 0.3, 0.95, 0.05),
-        "rule": menu("step", {"adaptive (ours)": "adaptive", "proportional to T (paper)": "proportional"}),
+        "rule": menu(
+            "step", {"adaptive (ours)": "adaptive", "proportional to T (paper)": "proportional"}
+        ),
         "seed": seed_slider(),
     }
-    return Explorer("Will quicker cooling leave more walkers on the lower peak?", scene, settings=settings, slow=True)
+    return Explorer(
+        "Will quicker cooling leave more walkers on the lower peak?",
+        scene,
+        settings=settings,
+        slow=True,
+    )
 
 
 def monte_carlo() -> Explorer:
@@ -83,19 +113,30 @@ def monte_carlo() -> Explorer:
     def scene(figure: Figure, truth: GLFR, size: int, box: float, progress: Progress) -> Scene:
         estimates = glfr_estimates(truth, size, 150, estimators, box=box, progress=progress)
         summary = summarise_estimates(estimates, truth).xs("alpha", level="parameter")
-        for ax, name in zip(figure.subplots(1, 3, sharex=True, sharey=True), estimators, strict=True):
-            ax.plot(*estimates.loc[name, ["alpha", "gamma"]].to_numpy().T, ".", color=COLORS[name], alpha=0.5)
+        for ax, name in zip(
+            figure.subplots(1, 3, sharex=True, sharey=True), estimators, strict=True
+        ):
+            ax.plot(
+                *estimates.loc[name, ["alpha", "gamma"]].to_numpy().T,
+                ".",
+                color=COLORS[name],
+                alpha=0.5,
+            )
             ax.axvline(truth.alpha, color=GREY, lw=1)
             ax.axhline(truth.gamma, color=GREY, lw=1)
             rmse, error = summary.loc[name, ["rmse", "rmse_se"]]
             ax.set(xlabel="estimate of α", title=f"{name}\nRMSE(α) = {rmse:.2f} ± {error:.2f}")
         figure.axes[0].set_ylabel("estimate of γ")
-        return Scene(lambda: "Each dot is one of 150 simulated samples. The lines cross at the truth.")
+        return Scene(
+            lambda: "Each dot is one of 150 simulated samples. The lines cross at the truth."
+        )
 
     settings = {
         "truth": menu("true α, β, γ", {"1, 2, 0.5": GLFR(1, 2, 0.5), "2, 1, 2": GLFR(2, 1, 2)}),
         "size": slider("sample size", 100, 50, 500, 50),
         "box": slider("annealing box ÷ truth", 2, 1.5, 10, 0.5),
     }
-    question = "The highest peak has the best likelihood on every sample. Will it have the least error?"
+    question = (
+        "The highest peak has the best likelihood on every sample. Will it have the least error?"
+    )
     return Explorer(question, scene, settings=settings, slow=True)

@@ -17,8 +17,8 @@ def lambda_run() -> Explorer:
 
     def scene(figure: Figure, name: str, method: str, seed: int, progress: Progress) -> Scene:
         problem = functions.problem(name).moved(seed)
-        settings: dict = {"population": 30, "restarts": False} if method == "lambda" else {}
-        budget = 9000 if method == "lambda" else 3500
+        settings: dict = {"population": 150, "restarts": False} if method == "lambda" else {}
+        budget = 55_000 if method == "lambda" else 3500
         run = minimize(
             problem.fun, problem.bounds, method, rng=seed, vectorized=True, record=True,
             max_evaluations=budget, **settings,
@@ -28,7 +28,9 @@ def lambda_run() -> Explorer:
         x, y = np.linspace(*problem.bounds.T, 150).T
         landscape(box, x, y, problem.fun(np.array(np.meshgrid(x, y))))
         box.set(xlabel="x₁", ylabel="x₂", title="the box (darker is lower)", aspect="equal")
-        window.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), title="the window, enlarged", aspect="equal")
+        window.set(
+            xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), title="the window, enlarged", aspect="equal"
+        )
         window.set(xticks=np.linspace(0, 1, 6), yticks=np.linspace(0, 1, 6))
         window.set(xlabel="share of its width", ylabel="share of its height")
         window.grid(color="0.85")
@@ -42,7 +44,9 @@ def lambda_run() -> Explorer:
             box.plot(*points.T, ".", color=COLORS[method])
             box.add_patch(Rectangle(low, *width, fill=False, ec=RED, lw=1.5))
             window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
-            window.plot(*np.clip((problem.location - low) / width, -1, 2), "*", color="black", ms=11)
+            window.plot(
+                *np.clip((problem.location - low) / width, -1, 2), "*", color="black", ms=11
+            )
             cursor(history, state["nfev"])
             return (
                 f"The window is {width[0]:.1e} by {width[1]:.1e}, and the best value "
@@ -66,12 +70,17 @@ def probability_control() -> Explorer:
 
     def scene(figure: Figure, name: str, progress: Progress) -> Scene:
         entrants = {
-            str(p): ("lambda", {"probability": p, "population": 60, "restarts": False}) for p in shares
+            str(p): ("lambda", {"probability": p, "population": 100, "restarts": False})
+            for p in shares
         }
-        result = race(entrants, [f"{name}-5"], seeds=7, max_evaluations=30_000, move=True, progress=progress)
+        result = race(
+            entrants, [f"{name}-3"], seeds=7, max_evaluations=30_000, move=True, progress=progress
+        )
         curves = result.curves.droplevel("problem").clip(lower=1e-14)
         left, right = figure.subplots(1, 2, sharey=True)
-        left.set(xlabel="evaluations", ylabel="error", yscale="log", xlim=(0, 30_000), ylim=(3e-15, 1e3))
+        left.set(
+            xlabel="evaluations", ylabel="error", yscale="log", xlim=(0, 30_000), ylim=(3e-15, 1e3)
+        )
         right.plot(np.repeat(shares, 7), curves.iloc[:, -1], ".", color=GREY)
         right.set(xlabel="probability control p", title="final errors, 7 seeds each")
         runs = {p: curves.loc[str(p)].to_numpy() for p in shares}
@@ -86,7 +95,9 @@ def probability_control() -> Explorer:
 
     live = {"probability": slider("probability control", 0.8, 0.3, 1, 0.1)}
     settings = {"name": menu("function", ["sphere", "ackley", "rastrigin"])}
-    return Explorer("Which does more harm: freezing too early, or too late?", scene, live, settings, slow=True)
+    return Explorer(
+        "Which does more harm: freezing too early, or too late?", scene, live, settings, slow=True
+    )
 
 
 def moved_optimum() -> Explorer:
@@ -98,15 +109,25 @@ def moved_optimum() -> Explorer:
             def fun(x: np.ndarray) -> np.ndarray:
                 return functions.sphere(x - place)
 
-            return functions.Problem(str(place), fun, np.tile([-5, 5], (variables, 1)), vectorized=True)
+            return functions.Problem(
+                str(place), fun, np.tile([-5, 5], (variables, 1)), vectorized=True
+            )
 
-        entrant = ("lambda", {"population": 50, "restarts": False})
-        result = race([entrant], map(shifted, places), seeds=5, max_evaluations=25_000, progress=progress)
+        entrant = ("lambda", {"population": 100, "restarts": False})
+        result = race(
+            [entrant], map(shifted, places), seeds=5, max_evaluations=25_000, progress=progress
+        )
         errors = result.runs["error"].clip(lower=1e-16).to_numpy().reshape(len(places), -1)
         left, right = figure.subplots(1, 2)
         for wall in (-3, -1, 1, 3):
             left.axvline(wall, color=GREY, lw=1)
-        left.set(xlim=(-5, 5), ylim=(0, 10), xlabel="x₁", ylabel="value", title="the first digit's five cells")
+        left.set(
+            xlim=(-5, 5),
+            ylim=(0, 10),
+            xlabel="x₁",
+            ylabel="value",
+            title="the first digit's five cells",
+        )
         right.semilogy(places, errors, ".", color=GREY)
         right.set(xlabel="place of the minimum, in every variable", ylabel="final error, 5 seeds")
         x = np.linspace(-5, 5, 100)
@@ -120,6 +141,8 @@ def moved_optimum() -> Explorer:
         return Scene(draw)
 
     live = {"place": slider("place of minimum", 0, 0, 1.2, 0.1)}
-    settings = {"variables": slider("variables", 5, 2, 10)}
-    question = "The bowl keeps its shape as it moves. Will the algorithm do equally well everywhere?"
+    settings = {"variables": slider("variables", 4, 2, 10)}
+    question = (
+        "The bowl keeps its shape as it moves. Will the algorithm do equally well everywhere?"
+    )
     return Explorer(question, scene, live, settings, slow=True)

@@ -36,7 +36,10 @@ class _FilePanel(Panel):
         self.upload.observe(self._uploaded, "value")
         # Whichever of the file and the text came last is the one that is meant.
         self.pasted.observe(lambda change: change.new and setattr(self, "_file", None), "value")
-        actions = button("Run", self.run, button_style="primary"), button("Reset", self.reset, icon="undo")
+        actions = (
+            button("Run", self.run, button_style="primary"),
+            button("Reset", self.reset, icon="undo"),
+        )
         self.widget.children = [
             self.question, self.upload, self.pasted, row(*controls.values()), row(*actions),
             self.status, self.download, self.result,
@@ -58,10 +61,16 @@ class _FilePanel(Panel):
             self.report, self.code = _page(title, body), "\n".join(["import relmeta as rm", *lines])
             link = f"data:text/html;base64,{base64.b64encode(self.report.encode()).decode()}"
             style = "color: var(--jp-content-link-color); font-weight: bold"
-            self.download.value = f'<a download="report.html" style="{style}" href="{link}">Download the report</a>'
+            self.download.value = (
+                f'<a download="report.html" style="{style}" href="{link}">Download the report</a>'
+            )
             code = f"<h3>The same in Python, with the file beside your notebook</h3><pre>{escape(self.code)}</pre>"
             self.result.value += body + html_block(code)
-            self.say(f"Showing the bundled example, {name}." if source is self.example else f"Showing {name}.")
+            self.say(
+                f"Showing the bundled example, {name}."
+                if source is self.example
+                else f"Showing {name}."
+            )
 
     def reset(self) -> None:
         self._file, self.pasted.value = None, ""
@@ -85,7 +94,9 @@ class _DataPanel(_FilePanel):
         options = {key: control.value.strip() for key, control in self.controls.items()}
         model = options.pop("model")
         options = {key: value for key, value in options.items() if value not in ("", DETECT)}
-        options |= {key: False for key in ("status", "count", "system") if options.get(key) == "none"}
+        options |= {
+            key: False for key in ("status", "count", "system") if options.get(key) == "none"
+        }
         data = read_data(source, **options)
         rows = html_table(data.to_frame(), max_rows=6)
         self.result.value = html_block(f"<h3>What was read</h3><p>{escape(str(data))}</p>{rows}")
@@ -141,4 +152,6 @@ def your_data() -> _FilePanel:
 def your_system() -> _FilePanel:
     """Upload or paste a redundancy problem in TOML, and get the best design and a report."""
     controls = {"time_limit": slider("time limit (s)", 15, 1, 120)}
-    return _SystemPanel("Which of your three limits holds reliability back most?", "bridge.toml", controls)
+    return _SystemPanel(
+        "Which of your three limits holds reliability back most?", "bridge.toml", controls
+    )

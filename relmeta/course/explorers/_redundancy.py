@@ -24,17 +24,23 @@ def design_by_hand() -> Explorer:
     def scene(figure: Figure) -> Scene:
         diagram, gauges = figure.subplots(1, 2, width_ratios=(3, 2))
         places = draw_structure(diagram, problem)
-        gauges.set_yticks(range(3), [f"{name} ≤ {limit:g}" for name, limit in problem.limits.items()])
+        gauges.set_yticks(
+            range(3), [f"{name} ≤ {limit:g}" for name, limit in problem.limits.items()]
+        )
         gauges.set(xlim=(0, 150), ylim=(2.6, -0.6), xlabel="per cent of the limit used")
         gauges.axvline(100, color="black")
 
         def draw(**values: float) -> str:
-            design = problem.design(*([values[kind + name] for name in problem.names] for kind in "nr"))
+            design = problem.design(
+                *([values[kind + name] for name in problem.names] for kind in "nr")
+            )
             draw_parts(diagram, places, design)
             for height, (name, limit) in enumerate(problem.limits.items()):
                 used = 100 * (1 - design.slack[name] / limit)
                 color = BLUE if used <= 100 else RED
-                gauges.plot([0, min(used, 150)], [height] * 2, color=color, lw=24, solid_capstyle="butt")
+                gauges.plot(
+                    [0, min(used, 150)], [height] * 2, color=color, lw=24, solid_capstyle="butt"
+                )
             verdict = f"That is {design.unreliability / optimum.unreliability:.2f} times the best possible."
             if broken := [name for name, slack in design.slack.items() if slack < 0]:
                 verdict = f"But it is over the limit on {' and '.join(broken)}."
@@ -46,7 +52,11 @@ def design_by_hand() -> Explorer:
     for name in problem.names:
         live[f"n{name}"] = slider(f"{name}: parts", 2, 1, 6)
         live[f"r{name}"] = slider(f"{name}: reliability", 0.7, 0.5, 0.98, 0.005)
-    return Explorer("Which block deserves the fewest parts? Then try to get below 2 times the best.", scene, live)
+    return Explorer(
+        "Which block deserves the fewest parts? Then try to get below 2 times the best.",
+        scene,
+        live,
+    )
 
 
 def levy_flights() -> Explorer:
@@ -55,7 +65,11 @@ def levy_flights() -> Explorer:
     def scene(figure: Figure) -> Scene:
         left, right = figure.subplots(1, 2)
         left.set(xlim=(-80, 80), ylim=(-80, 80), aspect="equal", xlabel="x₁", ylabel="x₂")
-        key(left, {"normal steps": {"color": GREY}, "Lévy steps": {"color": GREEN}}, loc="upper left")
+        key(
+            left,
+            {"normal steps": {"color": GREY}, "Lévy steps": {"color": GREEN}},
+            loc="upper left",
+        )
         betas = np.linspace(0.8, 2, 200)
         right.plot(betas, [mantegna_sigma(beta) for beta in betas], color="black")
         right.set(xlabel="Lévy index β", ylabel="Mantegna's σ")
@@ -63,7 +77,9 @@ def levy_flights() -> Explorer:
         def draw(beta: float, seed: int) -> str:
             beta = round(beta, 2)
             steps = levy_steps(beta, (300, 2), seed)
-            left.plot(*np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0).T, color=GREY, lw=1)
+            left.plot(
+                *np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0).T, color=GREY, lw=1
+            )
             left.plot(*steps.cumsum(0).T, ".-", color=GREEN, lw=1, ms=2)
             right.plot(beta, mantegna_sigma(beta), "o", color=GREEN, ms=9)
             lengths = np.hypot(*steps.T)
@@ -108,7 +124,9 @@ def evolution() -> Explorer:
         return Scene(draw, len(states))
 
     settings = {"name": menu("problem", PROBLEMS), "seed": seed_slider()}
-    return Explorer("Which settle first, the counts or the reliabilities?", scene, settings=settings, slow=True)
+    return Explorer(
+        "Which settle first, the counts or the reliabilities?", scene, settings=settings, slow=True
+    )
 
 
 def ablation() -> Explorer:
@@ -127,11 +145,19 @@ def ablation() -> Explorer:
             ax.plot(wilson_interval(count, runs), [height] * 2, color=GREEN)
             ax.plot(count / runs, height, "o", color=GREEN)
         ax.set_yticks(range(3), list(VARIANTS))
-        ax.set(xlim=(-0.02, 1.02), ylim=(2.5, -0.5), xlabel="share of runs that reach the optimum, with 95% interval")
-        return Scene(lambda: f"Hits in {runs} runs: " + "; ".join(f"{v}: {n}" for v, n in hits.items()))
+        ax.set(
+            xlim=(-0.02, 1.02),
+            ylim=(2.5, -0.5),
+            xlabel="share of runs that reach the optimum, with 95% interval",
+        )
+        return Scene(
+            lambda: f"Hits in {runs} runs: " + "; ".join(f"{v}: {n}" for v, n in hits.items())
+        )
 
     settings = {"name": menu("problem", PROBLEMS), "runs": slider("runs of each", 5, 2, 50)}
-    return Explorer("Two of these three rows will be identical. Which two?", scene, settings=settings, slow=True)
+    return Explorer(
+        "Two of these three rows will be identical. Which two?", scene, settings=settings, slow=True
+    )
 
 
 def proof() -> Explorer:
@@ -146,7 +172,11 @@ def proof() -> Explorer:
         plots.block_diagram(design, diagram)
         squeeze.set(xlim=(0, len(best)), ylim=(bound[0] / 2, best[0] * 2), yscale="log")
         squeeze.set(xlabel="round of splitting", ylabel="unreliability")
-        key(squeeze, {"best design so far": {"color": "black"}, "no design is below": {"color": BLUE}}, loc="lower right")
+        key(
+            squeeze,
+            {"best design so far": {"color": "black"}, "no design is below": {"color": BLUE}},
+            loc="lower right",
+        )
 
         def draw(frame: int) -> str:
             squeeze.plot(best[: frame + 1], color="black", marker=".", markevery=[-1])
@@ -155,5 +185,13 @@ def proof() -> Explorer:
 
         return Scene(draw, len(best))
 
-    settings = {"name": menu("problem", PROBLEMS), "budget": slider("cost limit (%)", 100, 40, 200, 10)}
-    return Explorer("Which takes longer: finding the best design, or proving it?", scene, settings=settings, slow=True)
+    settings = {
+        "name": menu("problem", PROBLEMS),
+        "budget": slider("cost limit (%)", 100, 40, 200, 10),
+    }
+    return Explorer(
+        "Which takes longer: finding the best design, or proving it?",
+        scene,
+        settings=settings,
+        slow=True,
+    )

@@ -32,8 +32,13 @@ def intensity() -> Explorer:
 
         return Scene(draw)
 
-    live = {"beta": slider("shape β", 2, 0.3, 12, 0.1), "share": slider("power term's share p", 1, 0, 1, 0.01)}
-    return Explorer("With p = 1, the plain power law, can any β fit both the start and the end?", scene, live)
+    live = {
+        "beta": slider("shape β", 2, 0.3, 12, 0.1),
+        "share": slider("power term's share p", 1, 0, 1, 0.01),
+    }
+    return Explorer(
+        "With p = 1, the plain power law, can any β fit both the start and the end?", scene, live
+    )
 
 
 def antibodies() -> Explorer:
@@ -50,13 +55,32 @@ def antibodies() -> Explorer:
         landscape(left, np.exp(grid[0]), grid[1], -values)
         log_beta, share, _ = found._scan.peaks.points
         left.plot(np.exp(log_beta), share, "k+", ms=14, clip_on=False)
-        left.set(xscale="log", xlabel="shape β", ylabel="power term's share p", title="darker is likelier; + is a peak")
-        plots.history_plot({"immune-clone": run}, right, -top, 1e-8).set(ylabel="ℓ below the reference")
+        left.set(
+            xscale="log",
+            xlabel="shape β",
+            ylabel="power term's share p",
+            title="darker is likelier; + is a peak",
+        )
+        plots.history_plot({"immune-clone": run}, right, -top, 1e-8).set(
+            ylabel="ℓ below the reference"
+        )
 
         def draw(frame: int) -> str:
             state = run["states"][frame]
-            left.plot(np.exp(state["points"][:, 0]), state["points"][:, 1], ".", color=COLORS["immune-clone"])
-            left.plot(np.exp(state["x"][0]), state["x"][1], "*", color=COLORS["immune-clone"], ms=14, mec="black")
+            left.plot(
+                np.exp(state["points"][:, 0]),
+                state["points"][:, 1],
+                ".",
+                color=COLORS["immune-clone"],
+            )
+            left.plot(
+                np.exp(state["x"][0]),
+                state["x"][1],
+                "*",
+                color=COLORS["immune-clone"],
+                ms=14,
+                mec="black",
+            )
             cursor(right, state["nfev"])
             return f"Generation {frame + 1}: the best antibody (star) is {top + state['fun']:z.5f} below the reference."
 
@@ -67,7 +91,9 @@ def antibodies() -> Explorer:
         "rate": slider("mutation rate", 0.05, 0, 0.5, 0.005),
         "seed": seed_slider(),
     }
-    return Explorer("At a mutation rate of 0.5, what is left of cloning?", scene, settings=settings, slow=True)
+    return Explorer(
+        "At a mutation rate of 0.5, what is left of cloning?", scene, settings=settings, slow=True
+    )
 
 
 def overhaul() -> Explorer:
@@ -78,13 +104,21 @@ def overhaul() -> Explorer:
         found, t = fit(data, "improved-nhpp"), ages_of(data)[20:]
         model = found.distribution
         left, right = figure.subplots(1, 2)
-        left.fill_between(t, *(1 / found._band("_hazard", t)), color=BLUE, alpha=0.18, lw=0, label="95% band")
+        left.fill_between(
+            t, *(1 / found._band("_hazard", t)), color=BLUE, alpha=0.18, lw=0, label="95% band"
+        )
         left.plot(t, model.instantaneous_mtbf(t), color="black", label="instantaneous")
         left.plot(t, model.cumulative_mtbf(t), "--", color="black", label="cumulative")
-        left.set(xlabel=age_label(data), ylabel=f"MTBF ({data.unit})", ylim=(0, 2 * model.instantaneous_mtbf(t).max()))
+        left.set(
+            xlabel=age_label(data),
+            ylabel=f"MTBF ({data.unit})",
+            ylim=(0, 2 * model.instantaneous_mtbf(t).max()),
+        )
         left.legend(loc="upper right")
         right.set(xlim=(0, t[-1]), ylim=(0, 2 * (40 + model.expected_failures(t[-1])) / t[-1]))
-        right.set(xlabel=f"overhaul {age_label(data)}", ylabel="cost rate, in repairs per unit of age")
+        right.set(
+            xlabel=f"overhaul {age_label(data)}", ylabel="cost rate, in repairs per unit of age"
+        )
 
         def draw(ratio: float) -> str:
             right.plot(t, (model.expected_failures(t) + ratio) / t, color=BLUE)
@@ -98,4 +132,6 @@ def overhaul() -> Explorer:
 
     live = {"ratio": slider("overhaul ÷ repair cost", 20, 1, 80)}
     settings = {"name": menu("data", ["halfbeak", "lhd_hydraulics", "valve_seats"])}
-    return Explorer("If an overhaul costs twice as much, should you wait twice as long?", scene, live, settings)
+    return Explorer(
+        "If an overhaul costs twice as much, should you wait twice as long?", scene, live, settings
+    )

@@ -20,7 +20,9 @@ def seed_slider() -> widgets.ValueWidget:
 def some_of(states: Sequence[dict[str, Any]], most: int = 90) -> list[dict[str, Any]]:
     """Pick a playable number of a run's states, more of them early when most happens."""
     picks = np.linspace(0, 1, most) ** 2 * (len(states) - 1)
-    return list(states) if len(states) <= most else [states[i] for i in np.unique(picks.astype(int))]
+    return (
+        list(states) if len(states) <= most else [states[i] for i in np.unique(picks.astype(int))]
+    )
 
 
 def landscape(ax: Axes, x: Array, y: Array, heights: Array) -> None:

@@ -29,12 +29,16 @@ def fit_by_hand() -> Explorer:
             model = Weibull(shape, scale)
             left.plot(t, model.sf(t), color=BLUE, lw=2)
             right.plot(shape, scale, "o", color=BLUE, ms=9)
-            return f"Your log-likelihood is {model.loglik(data):.2f}. The best is {best.loglik:.2f}."
+            return (
+                f"Your log-likelihood is {model.loglik(data):.2f}. The best is {best.loglik:.2f}."
+            )
 
         return Scene(draw)
 
     live = {"shape": slider("shape", 1, 0.5, 4, 0.05), "scale": slider("scale", 120, 40, 140)}
-    return Explorer("Will the best shape be below 1 (early failures) or above (wear-out)?", scene, live)
+    return Explorer(
+        "Will the best shape be below 1 (early failures) or above (wear-out)?", scene, live
+    )
 
 
 def four_searches() -> Explorer:
@@ -49,7 +53,9 @@ def four_searches() -> Explorer:
             progress(len(runs) / len(methods))
         reference, t = found.reference, ages_of(data, 80)
         left, right = figure.subplots(1, 2)
-        plots.reliability_plot(data, left).plot(t, reference.distribution.sf(t), "k", lw=3, label="reference")
+        plots.reliability_plot(data, left).plot(
+            t, reference.distribution.sf(t), "k", lw=3, label="reference"
+        )
         left.legend()
         plots.history_plot(runs, right, -reference.loglik, 1e-6).legend(loc="lower left")
         right.set(xscale="log", xlim=(40, budget), ylabel="ℓ below the reference")
@@ -67,6 +73,9 @@ def four_searches() -> Explorer:
 
         return Scene(draw, len(marks))
 
-    settings = {"name": menu("data", ["aarset", "ball_bearings", "generator_fans"]), "seed": seed_slider()}
+    settings = {
+        "name": menu("data", ["aarset", "ball_bearings", "generator_fans"]),
+        "seed": seed_slider(),
+    }
     question = "Will the search that leads early also be the one that finishes best?"
     return Explorer(question, scene, settings=settings, slow=True)

@@ -33,19 +33,27 @@ def digits() -> Explorer:
             for ax, first, colors in (whole, 0, (BLUE, ORANGE)), (zoomed, 1, (ORANGE, RED)):
                 for depth, color in enumerate(colors, start=1):
                     x, y = strings.decode(segments[:, first : first + depth].ravel(), SQUARE)
-                    ax.add_patch(Rectangle((x, y), 5.0**-depth, 5.0**-depth, fc=color, alpha=0.3 * depth))
+                    ax.add_patch(
+                        Rectangle((x, y), 5.0**-depth, 5.0**-depth, fc=color, alpha=0.3 * depth)
+                    )
                 ax.plot(*strings.decode(segments[:, first:].ravel(), SQUARE), "k.")
             x, y = strings.decode(segments.ravel(), SQUARE)
-            return f"The string {strings.show(segments.ravel(), 2)} is the point ({x:.3f}, {y:.3f})."
+            return (
+                f"The string {strings.show(segments.ravel(), 2)} is the point ({x:.3f}, {y:.3f})."
+            )
 
         return Scene(draw)
 
     live = {
-        f"x{variable}_{place}": slider(f"x{'₁₂'[variable]}, digit {place + 1}", (1 + place + variable) % 5, 0, 4)
+        f"x{variable}_{place}": slider(
+            f"x{'₁₂'[variable]}, digit {place + 1}", (1 + place + variable) % 5, 0, 4
+        )
         for place in range(3)
         for variable in range(2)
     }
-    return Explorer("How many steps of digit 3 move the point as far as one of digit 1?", scene, live)
+    return Explorer(
+        "How many steps of digit 3 move the point as far as one of digit 1?", scene, live
+    )
 
 
 def cycle() -> Explorer:
@@ -56,8 +64,15 @@ def cycle() -> Explorer:
         angles = np.pi / 2 - 2 * np.pi * np.arange(5) / 5
         seats = np.column_stack([np.cos(angles), np.sin(angles)])
         for power, state in enumerate(strings.expand(string)):
-            ring.text(*seats[power], strings.show(state, 2), ha="center", va="center", family="monospace")
-            ring.annotate("", 0.55 * seats[(power + 1) % 5], 0.55 * seats[power], arrowprops={"arrowstyle": "->"})
+            ring.text(
+                *seats[power], strings.show(state, 2), ha="center", va="center", family="monospace"
+            )
+            ring.annotate(
+                "",
+                0.55 * seats[(power + 1) % 5],
+                0.55 * seats[power],
+                arrowprops={"arrowstyle": "->"},
+            )
         ring.set(xlim=(-1.6, 1.6), ylim=(-1.3, 1.4), aspect="equal", title="each arrow is one λ")
         ring.set_axis_off()
         _grid(box, "the five states as points")
@@ -85,22 +100,30 @@ def comparison() -> Explorer:
         ax = figure.subplots()
         names = ["partner", "string", "compared", "λ¹ of it", "λ² of it", "λ³ of it", "λ⁴ of it"]
         ax.set_yticks(range(7), names)
-        ax.set(xticks=range(1, 9), xlim=(0.4, 8.6), ylim=(6.6, -0.6), xlabel="position in the string")
+        ax.set(
+            xticks=range(1, 9), xlim=(0.4, 8.6), ylim=(6.6, -0.6), xlabel="position in the string"
+        )
 
         def draw(shared: int) -> str:
             repeats = np.isin(np.arange(8), [2, 5, 0, 7, 3, 6, 1, 4][:shared])
             partner = np.where(repeats, string, strings.lam(string, 2))
-            table = np.vstack([partner, string, strings.expand(strings.compare_pair(string, partner, kind))])
+            table = np.vstack(
+                [partner, string, strings.expand(strings.compare_pair(string, partner, kind))]
+            )
             rows, columns = np.nonzero(table == string)
             ax.plot(columns + 1, rows, "s", ms=20, color=ORANGE, alpha=0.45, mew=0)
             for digit in range(5):  # markers are much quicker to draw than 56 pieces of text
                 rows, columns = np.nonzero(table == digit)
                 ax.plot(columns + 1, rows, "k", ls="", marker=f"${digit}$", ms=9, mew=0)
             kept = ", ".join(map(str, (table[2:] == string).sum(1)))
-            return f"Shaded digits equal the string's. The five offspring keep {kept} of its 8 digits."
+            return (
+                f"Shaded digits equal the string's. The five offspring keep {kept} of its 8 digits."
+            )
 
         return Scene(draw)
 
     live = {"shared": slider("digits in common", 3, 0, 8)}
     settings = {"kind": menu("comparison", {"first kind (λ)": 1, "second kind (λ⁻¹)": 2})}
-    return Explorer("Which offspring gets back the digits that the two strings share?", scene, live, settings)
+    return Explorer(
+        "Which offspring gets back the digits that the two strings share?", scene, live, settings
+    )

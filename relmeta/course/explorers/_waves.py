@@ -38,7 +38,10 @@ def wave_shapes() -> Explorer:
 
         return Scene(draw)
 
-    live = {"alpha": slider("α (frequency)", 1.2, 0.1, 3, 0.05), "gamma": slider("γ (level)", 0.3, 0, 1, 0.01)}
+    live = {
+        "alpha": slider("α (frequency)", 1.2, 0.1, 3, 0.05),
+        "gamma": slider("γ (level)", 0.3, 0, 1, 0.01),
+    }
     return Explorer("What happens to each type's reliability as γ falls to zero?", scene, live)
 
 
@@ -53,7 +56,7 @@ def newton_start() -> Explorer:
         return path[:, 0], [WaveI(*point).loglik(reference.data) for point in path]
 
     def scene(figure: Figure) -> Scene:
-        ax = plots.profile_plot(reference, figure.subplots(), depth=22)
+        ax = plots.profile_plot(reference, figure.subplots(), depth=14)
         ax.set(xlim=(0, 0.3), xlabel="α (per hour)")
         key(ax, {"Newton's steps": {"color": COLORS["newton"], "marker": "."}})
 
@@ -68,7 +71,7 @@ def newton_start() -> Explorer:
 
         return Scene(draw)
 
-    live = {"alpha": slider("start α", 0.22, 0.005, 0.29, 0.005)}
+    live = {"alpha": slider("start α", 0.03, 0.005, 0.29, 0.005)}
     return Explorer("Does a start nearer to the highest peak always end nearer to it?", scene, live)
 
 
@@ -92,6 +95,11 @@ def e_scores() -> Explorer:
 
         return Scene(draw)
 
-    live = {"wave": slider("α ÷ its estimate", 1, 0, 5, 0.1), "level": slider("γ ÷ its estimate", 1, 0.2, 2, 0.05)}
+    live = {
+        "wave": slider("α ÷ its estimate", 1, 0, 5, 0.1),
+        "level": slider("γ ÷ its estimate", 1, 0.2, 2, 0.05),
+    }
     settings = {"name": menu("gaps of", ["halfbeak", "lhd_hydraulics"])}
-    return Explorer("Which parameter tilts the line of e-scores, and which one lifts it?", scene, live, settings)
+    return Explorer(
+        "Which parameter tilts the line of e-scores, and which one lifts it?", scene, live, settings
+    )
