@@ -3,6 +3,7 @@ import os
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the test workers already fill the cores
+os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 def pytest_addoption(parser):

@@ -36,7 +36,9 @@ def one_sample(model, size, seed):
         return np.vstack([likelihood.rescale(np.log(theta), likelihood.unit), np.log(extra.T)])
 
     for kind in KINDS:
-        table = fit._table(quantities, pd.RangeIndex(len(true)), 0.95, kind, rng=rng, resamples=RESAMPLES)
+        table = fit._table(
+            quantities, pd.RangeIndex(len(true)), 0.95, kind, rng=rng, resamples=RESAMPLES
+        )
         rows.append([*((table.lower <= true) & (true <= table.upper)), table.attrs["kind"] != kind])
     return np.array(rows)
 
@@ -50,7 +52,10 @@ def main():
             names = [*vars(truth(model, size)), "intensity" if "nhpp" in model else "B10"]
             for i, name in enumerate(names):
                 rows[model, size, name] = shares[:, i]
-            print(f"{model}, n = {size}: Wald fell back to profile in {shares[0, -1]:.1f}%", flush=True)
+            print(
+                f"{model}, n = {size}: Wald fell back to profile in {shares[0, -1]:.1f}%",
+                flush=True,
+            )
     print(pd.DataFrame(rows, index=KINDS).T.round(1).to_string())
 
 

@@ -97,7 +97,8 @@ def reproduce(arguments: Namespace) -> None:
         print(f"\n{part}")
         for row in claims.itertuples():
             print(
-                f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: {row.ours or '-'}"
+                f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: "
+                f"{row.ours or '-'}"
             )
     _print_tables(result.tables)
 

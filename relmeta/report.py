@@ -95,7 +95,8 @@ def _sections(
     picture = base64.b64encode(png(figure)).decode()
     parts = [
         f"<p>{escape(heading)}</p>",
-        f'<img style="max-width:100%" alt="Figure of the result" src="data:image/png;base64,{picture}">',
+        '<img style="max-width:100%" alt="Figure of the result" '
+        f'src="data:image/png;base64,{picture}">',
         f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>",
         *(f"<h3>{escape(title)}</h3>{html_table(table, None)}" for title, table in tables.items()),
     ]

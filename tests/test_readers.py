@@ -15,7 +15,12 @@ import relmeta as rm
 from relmeta.data import _grid
 
 DATA = Path(__file__).parents[1] / "data"
-HEADERS = {"time": "Time to failure (h)", "status": " STATE", "system": "Machine", "event": "Event "}
+HEADERS = {
+    "time": "Time to failure (h)",
+    "status": " STATE",
+    "system": "Machine",
+    "event": "Event ",
+}
 WORDS = {"failed": "F", "censored": "Suspended", "failure": "FAILURE", "end": " End"}
 
 
@@ -64,7 +69,10 @@ def same(first, second):
 
 
 FORMS = [
-    *({"encoding": e, "extra": True} for e in ["utf-8-sig", "utf-16", "utf-16-le", "cp1252", "cp850"]),
+    *(
+        {"encoding": e, "extra": True}
+        for e in ["utf-8-sig", "utf-16", "utf-16-le", "cp1252", "cp850"]
+    ),
     *({"delimiter": d} for d in [";", "\t", " ", "   "]),
     *({"newline": n} for n in ["\r\n", "\r"]),
     {"delimiter": ";", "decimal": ","},

@@ -68,7 +68,7 @@ class Exercise:
         return Feedback(self, True, "Correct." + (f" {self._drive(answer)}" if self._drive else ""))
 
     def grade(self, answer: Answer, hidden: bool = False) -> None:
-        """Raise an AssertionError unless the answer is right: on one case, or on all if `hidden`."""
+        """Raise an AssertionError if the answer fails the first case, or any if `hidden`."""
         if fault := self._fault(answer, self._cases if hidden else self._cases[:1]):
             raise AssertionError(fault)
 

@@ -140,10 +140,8 @@ class Explorer(Panel):
         if playback:
             self.live["frame"] = self._frame
         self._defaults = {control: control.value for control in self.controls.values()}
-        for control in self.live.values():
-            control.observe(lambda _: self._held or self.redraw(), "value")
-        for control in self.settings.values():
-            control.observe(lambda _: self._held or self._setting_changed(), "value")
+        for control in self.controls.values():
+            control.observe(self._changed, "value")
         self._draw()
 
     @property
@@ -182,8 +180,12 @@ class Explorer(Panel):
         finally:
             self._held = False
 
-    def _setting_changed(self) -> None:
-        if self.slow:
+    def _changed(self, change: Any) -> None:
+        if self._held:
+            return
+        if change.owner in self.live.values():
+            self.redraw()
+        elif self.slow:
             self.say("The settings have changed. Press Run to use them.")
         else:
             self.run()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, SupportsInt
 
 import numpy as np
 
@@ -37,8 +37,8 @@ class Column(NamedTuple):
     cells: list[Cell]
     rows: Sequence[int]  # where each cell is in the file, counting from 1
 
-    def refuse(self, position: int, fault: str) -> NoReturn:
-        raise ValueError(f"Row {self.rows[position]}, column {self.header!r}: {fault}")
+    def refuse(self, position: SupportsInt, fault: str) -> NoReturn:
+        raise ValueError(f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}")
 
 
 def _bare(cell: str) -> str:

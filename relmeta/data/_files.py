@@ -72,7 +72,7 @@ def _detect(content: bytes) -> str:
     lines = [line for line in content[:200_000].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
     foreign = sum(byte > 127 for byte in sample)
-    if foreign > sum(chr(byte).isalpha() for byte in sample) / 3 and foreign > 8:
-        if guess := from_bytes(sample).best():
-            return guess.encoding
+    plenty = foreign > max(8, sum(chr(byte).isalpha() for byte in sample) / 3)
+    if plenty and (guess := from_bytes(sample).best()):
+        return guess.encoding
     return "latin-1" if any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -175,7 +175,7 @@ class Process(Model):
             for count in np.atleast_1d(failures):
                 require_count("failures", count)
             stops = None
-            marks = [generator.exponential(size=n).cumsum() for n in np.atleast_1d(failures)]
+            marks = [np.cumsum(generator.exponential(size=n)) for n in np.atleast_1d(failures)]
         else:
             stops = np.atleast_1d(np.asarray(ends, dtype=float))
             require(np.all(np.isfinite(stops) & (stops >= 0)), "ends must be finite, not negative.")

@@ -189,4 +189,4 @@ class PowerLawLikelihood(WeibullLikelihood):
         return np.array([np.exp(points[1] - beta * self.centre), beta])
 
     def rescale(self, log_theta: Array, unit: float) -> Array:
-        return np.array(rescale_power_term(*log_theta, unit))
+        return np.array(rescale_power_term(log_theta[0], log_theta[1], unit))

@@ -127,7 +127,7 @@ class ImprovedNHPPLikelihood(Likelihood):
         return np.array([share, 0 * share, self.poisson + np.log(mixture).sum(1), slope])
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
-        grid = self.scan_grid(np.linspace(*self.box[0], 100))
+        grid = self.scan_grid(np.linspace(self.box[0, 0], self.box[0, 1], 100))
         ridge, peaks, _ = self.find_peaks(grid, floor=self.poisson + FLAT, ends=False)
         ends = ridge.values[[0, -1]]
         end = -int(ends.argmax())

@@ -15,7 +15,8 @@ from ._numerics import in_blocks, quietly
 from ._wave import DEEPEST_DIP, WaveI, WaveII, _Wave
 
 TOLERANCE = 1e-7
-WORK_LIMIT = 30_000_000  # stretches × observations, though never fewer than 1,500 stretches
+WORK_LIMIT = 30_000_000  # stretches × observations
+LEAST_STRETCHES, MOST_STRETCHES = 1500, 200_000
 
 
 class _WaveLikelihood(Likelihood):
@@ -128,7 +129,7 @@ class _WaveLikelihood(Likelihood):
         stretches = np.array([walls[:-1], walls[1:]])
         edges = self.ridge(np.arcsinh(np.array([0, last]) / self.alpha0))
         pieces, best = [], edges.values.max()
-        allowance = min(200_000, max(1500, WORK_LIMIT // self.size))
+        allowance = min(MOST_STRETCHES, max(LEAST_STRETCHES, WORK_LIMIT // self.size))
         unexplored = -np.inf
         while stretches.size:
             excess, values, slopes, bounds, slack = in_blocks(self._examine, stretches, self.size)

@@ -109,7 +109,7 @@ def minimize(
     [2.0]
     """
     _check_method(method, settings)
-    if isinstance(max_evaluations, float) and max_evaluations.is_integer():
+    if isinstance(max_evaluations, float) and max_evaluations % 1 == 0:  # such as 1e6
         max_evaluations = int(max_evaluations)
     require_count("max_evaluations", max_evaluations)
     search = Search(lambda x: fun(x, *args), bounds, max_evaluations, vectorized, integrality, x0)

@@ -144,10 +144,14 @@ def problem(name: str, variables: int = 2, domain: tuple[float, float] | None = 
     if name == "michalewicz":
         # Each term has one variable, so a fine grid finds the minimum. Outside its box the
         # function goes lower still, so this minimum cannot be moved.
-        grid = np.linspace(*bounds[0], 200_001)
+        grid = np.linspace(bounds[0, 0], bounds[0, 1], 200_001)
         terms = (np.sin(grid) * _twentieth_power(np.sin(i * grid**2 / np.pi)) for i in index)
         return Problem(label, fun, bounds, -sum(term.max() for term in terms), None, True)
-    places = {"dixon-price": 2 ** (2.0 ** (1 - index) - 1), "levy": 1.0, "rosenbrock": 1.0}
+    places: dict[str, Array | float] = {
+        "dixon-price": 2 ** (2.0 ** (1 - index) - 1),
+        "levy": 1.0,
+        "rosenbrock": 1.0,
+    }
     location = np.zeros(variables) + (places | {"sin20": np.pi / 2}).get(name, 0.0)
     return Problem(label, fun, bounds, round(float(fun(location)), 12), location, True)
 

@@ -130,7 +130,8 @@ def _rows(problem: RedundancyProblem) -> list[Arrangement]:
 
 def draw_structure(ax: Axes, problem: RedundancyProblem, name_height: float = 0.22) -> Places:
     """Draw the wires and the named blocks."""
-    rows, places, top = _rows(problem), [], 0.0
+    rows, top = _rows(problem), 0.0
+    places: Places = []
     for row in rows:
         (width, height), y = row.size, top - row.size[1] / 2
         if places:
@@ -173,7 +174,9 @@ def block_diagram(subject: Design | RedundancyProblem, ax: Axes | None = None) -
     """
     problem = subject.problem if isinstance(subject, Design) else subject
     ax = axes_or_new(ax, diagram_size(problem))
-    places = draw_structure(ax, problem) if subject is not problem else draw_structure(ax, problem, 0)
+    places = (
+        draw_structure(ax, problem) if subject is not problem else draw_structure(ax, problem, 0)
+    )
     title = literal(problem.name)
     if isinstance(subject, Design):
         draw_parts(ax, places, subject)

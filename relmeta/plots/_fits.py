@@ -117,7 +117,9 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
     require(len(fit.params) > 1, "A model with one parameter has no profile.")
     position = {"improved-nhpp": 2, "power-law": 1}.get(fit.model, 0)
     name, top = list(fit.params)[position], fit.reference.loglik
-    first = np.linspace(*likelihood.box[0], 1500 if likelihood.size < 2000 else 100)
+    first = np.linspace(
+        likelihood.box[0, 0], likelihood.box[0, 1], 1500 if likelihood.size < 2000 else 100
+    )
     ridge = likelihood.ridge(first).joined(fit._scan.ridge)
     with np.errstate(all="ignore"):
         along, tops = (

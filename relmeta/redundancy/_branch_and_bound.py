@@ -25,7 +25,7 @@ class Boxes(NamedTuple):
     bound: Array
     axis: Array  # the subsystem whose range should be split next
 
-    def take(self, index: Array) -> "Boxes":
+    def take(self, index: Array | np.bool_) -> "Boxes":
         return Boxes(*(part[index] for part in self))
 
 

@@ -58,9 +58,12 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
                 for kind, figure in enumerate(("rmse", "mean")):
                     paper, mine = printed[:, kind, side, column], ours.loc[estimator]
                     agrees = (abs(mine[figure] - paper) <= reach * mine[f"{figure}_se"]).all()
-                    label = f"Table {number}, n = {size}, {('ML', 'annealing')[side]}: {figure} of α, β, γ"
+                    label = (
+                        f"Table {number}, n = {size}, {('ML', 'annealing')[side]}: "
+                        f"{figure} of α, β, γ"
+                    )
                     texts = (", ".join(f"{v:.3f}" for v in side) for side in (paper, mine[figure]))
-                    found.append(check(label, *texts, holds=agrees))
+                    found.append(check(label, next(texts), next(texts), agrees))
             for (estimator, name), row in ours.iterrows():
                 rows.append((str(params), size, name, estimator, row["rmse"], row["rmse_se"]))
 

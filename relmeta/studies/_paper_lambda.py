@@ -36,14 +36,14 @@ def string_claims(full: bool, seed: int, running: Running) -> Findings:
         for i, j in product(range(3), range(2))
     ]
     for row, paper in (2, 5656854249.5), (3, 202276452.4):
-        distance = np.linalg.norm(points[row - 1] - points[0])
+        distance = float(np.linalg.norm(points[row - 1] - points[0]))
         label = f"Table 3, row {row}: distance"
         claims.append(compare_values(label, paper, distance, 0.1, moved * 2**0.5, ".1f"))
 
     states = "134140012230 240201123341 301312234402 412423340013 023034401124"
     expansion = list(map(strings.show, strings.expand(states[:12])))
-    for power, (paper, ours) in enumerate(zip(states.split(), expansion, strict=True)):
-        claims.append(check(f"Example 4.8: state {power}", paper, ours, paper == ours))
+    for power, (state, ours) in enumerate(zip(states.split(), expansion, strict=True)):
+        claims.append(check(f"Example 4.8: state {power}", state, ours, state == ours))
     period = next(k for k in range(1, 9) if strings.show(strings.lam(rows[0], k), 2) == rows[0])
     claims.append(
         compare_values("Theorem 4.4: the period of λ (its proof uses 5)", 4, period, 0, 5)

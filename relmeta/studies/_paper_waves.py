@@ -96,5 +96,8 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
         found.append(
             check(f"λ finds the peak more often than {rival}", "yes", ours, p_value < 0.05)
         )
-    title = f"Wave-like fits: the reference, and runs of {runs} within 0.001 of it ({BUDGET:,} evaluations)"
+    title = (
+        f"Wave-like fits: the reference, and runs of {runs} within 0.001 of it ({BUDGET:,} "
+        "evaluations)"
+    )
     return found, {title: table.rename_axis("data")}

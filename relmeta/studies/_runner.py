@@ -34,7 +34,8 @@ class _Meter:
         x = np.asarray(x, dtype=float)
         require(
             x.ndim in (1, 2) and len(x) == len(self.low),
-            f"Call fun with one point of {len(self.low)} variables, or an array (variables, points).",
+            f"Call fun with one point of {len(self.low)} variables, or an array "
+            "(variables, points).",
         )
         points = x.reshape(len(x), -1)[:, : self.budget - self.spent]
         fun = self.problem.fun
@@ -53,7 +54,7 @@ class _Meter:
 
 
 def _random_search(fun: _Meter, bounds: Array, rng: np.random.Generator) -> None:
-    fun(rng.uniform(*bounds.T, size=(1000, len(bounds))).T)
+    fun(rng.uniform(bounds[:, 0], bounds[:, 1], size=(1000, len(bounds))).T)
 
 
 def _scipy_de(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: Any) -> None:

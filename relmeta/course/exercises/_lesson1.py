@@ -27,7 +27,10 @@ def _drive(rule: Answer) -> str:
         minimize(bowl.fun, bowl.bounds, "lambda", rng=0, vectorized=True, rule=each).fun
         for each in (rule, "pair")
     )
-    return f"On a bowl, the λ algorithm reaches {yours:.0e} with your rule and {papers:.0e} with the paper's."
+    return (
+        f"On a bowl, the λ algorithm reaches {yours:.0e} with your rule and {papers:.0e} with "
+        "the paper's."
+    )
 
 
 _PAIRS = np.array([[0, 1, 4], [4, 0, 2]]), np.array([[0, 3, 2], [4, 1, 2]])
@@ -109,7 +112,9 @@ EXERCISES = [
             "Compare k with k + 1 position by position, and tally with collections.Counter.",
         ],
         "In base 5 the counts are 500, 100, 20 and 4: one step in five needs a carry. In binary "
-        "about half of the steps do, and the step across the middle changes all nine digits. So base 5 "
-        "has fewer cliffs, but it has four at which every digit changes. Lesson 02 meets them again.",
+        "about half of the steps do, and the step across the middle changes all nine "
+        "digits. So base 5 "
+        "has fewer cliffs, but it has four at which every digit changes. Lesson 02 "
+        "meets them again.",
     ),
 ]

@@ -28,7 +28,10 @@ def _drive(rule: Answer) -> str:
     entrants = {"yours": ("lambda", {"rule": rule}), "paper's": "lambda"}
     runs = race(entrants, ["rastrigin-4"], seeds=9, move=True, progress=False).runs
     yours, papers = runs.groupby("method", sort=False)["error"].median()
-    return f"Median error on a moved Rastrigin function: {yours:.1e} with your rule, {papers:.1e} with the paper's."
+    return (
+        f"Median error on a moved Rastrigin function: {yours:.1e} with your rule, {papers:.1e} "
+        "with the paper's."
+    )
 
 
 _PAIRS = np.array([[0, 1, 2, 3], [4, 4, 4, 4]]), np.array([[4, 3, 1, 0], [1, 2, 3, 0]])
@@ -46,7 +49,8 @@ EXERCISES = [
             "The first half of every row is [:, :half].",
         ],
         "Splicing moves whole variables between strings, which suits a sum of one-variable terms. "
-        "But it never makes a new segment: only expansion and the random digit added at a freeze do. "
+        "But it never makes a new segment: only expansion and the random digit added at "
+        "a freeze do. "
         "Comparison makes new segments all the time. Lesson 07 shows how to settle such a contest.",
         splice,
         [(*_PAIRS, 1), (*_PAIRS, 2)],

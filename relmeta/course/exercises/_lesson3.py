@@ -37,7 +37,10 @@ def _drive(loglik: Answer) -> str:
         objective, [(0, 0.03), (0, 0.003)], "lambda", rng=0, max_evaluations=15_000
     ).fun
     best = fit(gaps, "wave-2").loglik
-    return f"On the Halfbeak gaps the λ algorithm takes your ℓ to {found:.3f}. The reference is {best:.3f}."
+    return (
+        f"On the Halfbeak gaps the λ algorithm takes your ℓ to {found:.3f}. The reference "
+        f"is {best:.3f}."
+    )
 
 
 _T = np.array([0.5, 1.5, 4.0])
@@ -80,7 +83,8 @@ EXERCISES = [
             "One term comes from Σ ln h, and the other from −Σ H.",
             "The derivative of Si(αt) by α is sin(αt)/α. With what sign does H enter ℓ?",
         ],
-        "H is subtracted in ℓ, so its derivative is subtracted too. A quick test for any derivative "
+        "H is subtracted in ℓ, so its derivative is subtracted too. A quick test for "
+        "any derivative "
         "is to compare it with (ℓ(α + ε) − ℓ(α − ε)) / 2ε.",
         alpha_score,
         [(0.8, 0.6, _T), (2.0, 0.7, _T[1:])],
@@ -97,12 +101,14 @@ EXERCISES = [
         "derive",
         "One peak in γ",
         "The reference fit relies on $\\ell$ having a single peak in $\\gamma$ for each fixed "
-        "$\\alpha$. Derive $\\partial^2\\ell/\\partial\\gamma^2$ for Type I, and see from its sign why that is so.",
+        "$\\alpha$. Derive $\\partial^2\\ell/\\partial\\gamma^2$ for Type I, and see from "
+        "its sign why that is so.",
         [
             "H is linear in γ, so it drops out after two derivatives.",
             "∂h/∂γ is 1, so the first derivative of ln h is 1/h. Differentiate once more.",
         ],
-        "It is −Σ 1/h², which is negative everywhere: ℓ is concave in γ. Multiplying above and below "
+        "It is −Σ 1/h², which is negative everywhere: ℓ is concave in γ. Multiplying "
+        "above and below "
         "by t⁴ gives the form here. The paper's equation 44 has t² in place of t⁴.",
         gamma_curvature,
         [(0.8, 0.6, _T), (2.0, 0.1, _T[1:])],
@@ -116,12 +122,14 @@ EXERCISES = [
         "open",
         "Hours or days?",
         "Fit both types to the Halfbeak gaps in minutes, hours, days and weeks. For each, record "
-        "how far $\\ell$ is above the exponential model's. What does that say about reporting a Type I fit?",
+        "how far $\\ell$ is above the exponential model's. What does that say about "
+        "reporting a Type I fit?",
         [
             "rm.Lifetimes(gaps.times / 24) is the data in days.",
             "ℓ itself shifts with the unit, so compare differences between models.",
         ],
-        "Type II gains the same in every unit. Type I's gain changes, because sin²(αt)/t² has units "
+        "Type II gains the same in every unit. Type I's gain changes, because "
+        "sin²(αt)/t² has units "
         "of 1/time² where a hazard has 1/time. The unit acts as a hidden third parameter, and "
         "choosing it after seeing the fits is a form of fitting that AIC does not count.",
     ),

@@ -80,7 +80,8 @@ EXERCISES = [
         "4c",
         "derive",
         "One parameter for free",
-        "Set $\\partial\\ell/\\partial\\gamma = 0$ and solve for $\\gamma$. This is how the reference fit "
+        "Set $\\partial\\ell/\\partial\\gamma = 0$ and solve for $\\gamma$. This is how the "
+        "reference fit "
         "removes one of the three parameters from its search.",
         [
             "Only two terms hold γ: n ln γ, and (γ − 1) Σ ln(1 − exp(−G)).",
@@ -108,7 +109,8 @@ EXERCISES = [
             "rm.studies.glfr_estimates(truth, 100, 300) returns both estimators' parameters.",
             "For each row, rm.GLFR(alpha, beta, gamma).ppf([0.5, 0.01]) gives the two predictions.",
         ],
-        "Expect errors of much the same size, far closer than those of α. The two peaks describe nearly "
+        "Expect errors of much the same size, far closer than those of α. The two peaks "
+        "describe nearly "
         "the same distribution where there are data, which is why their likelihoods are close. "
         "A good answer gives Monte Carlo errors, and uses a log scale for the early percentile.",
     ),

@@ -30,7 +30,10 @@ def _drive(rule: Answer) -> str:
         options: dict = {"reference": optimum, "generations": 800, "restarts": False, **settings}
         return sum(allocate(optimum.problem, "levy-de", s, **options).mpi < 1e-4 for s in range(10))
 
-    return f"On the bridge, your rule reaches the optimum in {hits(mutate=rule)} runs of 10, and the paper's in {hits()}."
+    return (
+        f"On the bridge, your rule reaches the optimum in {hits(mutate=rule)} runs of 10, and "
+        f"the paper's in {hits()}."
+    )
 
 
 _ROWS = np.array([1.0, 2.0]), np.array([[0.0, 4.0], [3.0, 1.0]]), np.array([[2.0, 2.0], [0.0, 5.0]])
@@ -42,7 +45,8 @@ EXERCISES = [
         "A less greedy mutation",
         "Every mutant in the paper starts from the best point, so the population soon agrees on "
         "one count vector, right or wrong. Write a mutation that starts only halfway there. "
-        "`best` is one point, and the others have one point per row. It will drive the real Lévy-DE.",
+        "`best` is one point, and the others have one point per row. It will drive the "
+        "real Lévy-DE.",
         [
             "NumPy adds one point to every row of a table for you.",
             "The paper's rule is best + f * (first - second). Change only where it starts.",
@@ -74,7 +78,8 @@ EXERCISES = [
             "The lower branch works with chance either × r[4]. What is its chance of failing?",
         ],
         "The formula multiplies the upper branch's chance of failing by the lower branch's chance "
-        "of working. A cheap test of any such formula: raising one reliability must never lower the result.",
+        "of working. A cheap test of any such formula: raising one reliability must never "
+        "lower the result.",
         series_parallel,
         [(np.array([0.9, 0.8, 0.7, 0.6, 0.95]),), (np.array([0.0, 0.5, 1.0, 0.2, 1.0]),)],
         [
@@ -93,7 +98,8 @@ EXERCISES = [
             "First find −T / ln r, which is a part's mean life.",
             "Divide by α(n + exp(n/4)), take the power 1/β, and use r = exp(−T / life).",
         ],
-        "The mean life is (c / (α(n + exp(n/4))))^(1/β). With β = 1.5, doubling the money multiplies "
+        "The mean life is (c / (α(n + exp(n/4))))^(1/β). With β = 1.5, doubling the "
+        "money multiplies "
         "the life by only 1.59, which is why a second cheap part often beats one better part.",
         affordable,
         [(40.0, 3, 2.33e-5, 1.5), (10.0, 1, 1e-4, 1.2)],

@@ -60,7 +60,8 @@ EXERCISES = [
         "bug",
         "The quiet hours count",
         "The paper's likelihood is for records that end at a failure. This function carries it "
-        "over to a fleet that was watched for longer, and so overstates the failure rate. Repair it.",
+        "over to a fleet that was watched for longer, and so overstates the failure "
+        "rate. Repair it.",
         [
             "What does a system that never failed contribute here? What should it?",
             "M is subtracted at the age when watching stopped.",
@@ -82,12 +83,14 @@ EXERCISES = [
         "derive",
         "When to overhaul",
         "With $k$ the cost of an overhaul in repairs, the cost rate is "
-        "$(\\lambda_0 T + \\lambda_1 T^\\beta + k)/T$. Derive the $T$ that minimises it. Why is $\\lambda_0$ not needed?",
+        "$(\\lambda_0 T + \\lambda_1 T^\\beta + k)/T$. Derive the $T$ that minimises it. "
+        "Why is $\\lambda_0$ not needed?",
         [
             "Divide through: λ₀ + λ₁ T^(β−1) + k/T.",
             "Set the derivative to zero, and multiply by T².",
         ],
-        "λ₁(β − 1) T^β = k. The constant part λ₀ costs the same per hour at any age, so no overhaul "
+        "λ₁(β − 1) T^β = k. The constant part λ₀ costs the same per hour at any age, so "
+        "no overhaul "
         "can reduce it. For β ≤ 1 there is no solution, and overhaul never pays.",
         best_age,
         [(0.01, 3.0, 20.0), (1e-6, 1.5, 5.0)],
@@ -110,7 +113,9 @@ EXERCISES = [
             'Use fit.indices(25518, kind="profile"), and read fit.notes each time.',
         ],
         "Expect little sign of wear-out at the first cut, and predictions that swing widely just "
-        "as the failures begin to crowd in. An interval covers the uncertainty in the parameters if "
-        "the model is right. It covers neither a change of behaviour, nor the scatter of the count about its mean.",
+        "as the failures begin to crowd in. An interval covers the uncertainty in the "
+        "parameters if "
+        "the model is right. It covers neither a change of behaviour, nor the scatter of "
+        "the count about its mean.",
     ),
 ]

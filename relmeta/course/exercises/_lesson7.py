@@ -35,7 +35,10 @@ def _drive(rule: Answer) -> str:
     options: dict = {"seeds": 9, "move": True, "stop_early": True, "progress": False}
     runs = race([yours, "levy-de"], ["sphere-5"], **options).runs
     mine, theirs = runs.groupby("method", sort=False)["run_length"].median()
-    return f"On a bowl, a hill climber with your rule needs a median of {mine:.0f} evaluations, and Lévy-DE {theirs:.0f}."
+    return (
+        f"On a bowl, a hill climber with your rule needs a median of {mine:.0f} evaluations, and "
+        f"Lévy-DE {theirs:.0f}."
+    )
 
 
 EXERCISES = [
@@ -49,8 +52,10 @@ EXERCISES = [
             "One success and four failures must multiply to 1.",
             "Solve 2 × s⁴ = 1 for the shrinking factor s.",
         ],
-        "This is the one-fifth success rule. On a single bowl it beats a whole population, since it "
-        "spends nothing on looking elsewhere. For the same reason it fails on Rastrigin's function.",
+        "This is the one-fifth success rule. On a single bowl it beats a whole "
+        "population, since it "
+        "spends nothing on looking elsewhere. For the same reason it fails on "
+        "Rastrigin's function.",
         next_step,
         [(0.5, False), (0.5, True), (3.0, False)],
         [
@@ -65,7 +70,8 @@ EXERCISES = [
         "7b",
         "bug",
         "Holm's correction",
-        "Holm's method multiplies the smallest of $m$ p-values by $m$, the next by $m-1$, and so on. "
+        "Holm's method multiplies the smallest of $m$ p-values by $m$, the next by "
+        "$m-1$, and so on. "
         "This version can call a result significant while it rejects a *stronger* one. Repair it.",
         [
             "Try the p-values 0.03 and 0.04 by hand.",
@@ -116,14 +122,17 @@ EXERCISES = [
         "open",
         "Tuning is fitting",
         "Race Lévy-DE at five values of `recombination` from 0.1 to 0.9 on `rastrigin-5`, and pick "
-        "the winner. Race the five again on `rosenbrock-5`. Does your choice hold up? What should a "
+        "the winner. Race the five again on `rosenbrock-5`. Does your choice hold up? "
+        "What should a "
         "paper report, if it tuned its own method and left its rivals at their defaults?",
         [
             'Label the entrants: {str(c): ("levy-de", {"recombination": c}) for c in values}.',
             "Use move=True, and compare run lengths as well as success rates.",
         ],
-        "Expect a low rate to win on Rastrigin, whose variables can be improved one at a time, and a "
-        "high one on Rosenbrock, whose valley needs them to move together. So tune on some problems, "
+        "Expect a low rate to win on Rastrigin, whose variables can be improved one at a "
+        "time, and a "
+        "high one on Rosenbrock, whose valley needs them to move together. So tune on "
+        "some problems, "
         "report on others, and give every rival the same tuning effort.",
     ),
 ]

@@ -85,7 +85,8 @@ def annealing_walk() -> Explorer:
             left.plot(state["params"][:, 0], heights, "o", color=COLORS["annealing"], alpha=0.7)
             cursor(right, state["temperature"])
             return (
-                f"At T = {state['temperature']:.2g}, {np.sum(heights > top - 0.1)} of 12 walkers are within "
+                f"At T = {state['temperature']:.2g}, {np.sum(heights > top - 0.1)} of 12 "
+                "walkers are within "
                 "0.1 of the top. Those far below it are drawn along the bottom."
             )
 

@@ -9,7 +9,7 @@ from ...optimize import functions, minimize
 from ...plots._style import COLORS, GREY, RED
 from ...studies import race
 from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, landscape, seed_slider, some_of
+from ._shared import Progress, cursor, grid_over, landscape, seed_slider, some_of
 
 
 def lambda_run() -> Explorer:
@@ -20,13 +20,19 @@ def lambda_run() -> Explorer:
         settings: dict = {"population": 150, "restarts": False} if method == "lambda" else {}
         budget = 55_000 if method == "lambda" else 3500
         run = minimize(
-            problem.fun, problem.bounds, method, rng=seed, vectorized=True, record=True,
-            max_evaluations=budget, **settings,
-        )  # fmt: skip
+            problem.fun,
+            problem.bounds,
+            method,
+            rng=seed,
+            vectorized=True,
+            record=True,
+            max_evaluations=budget,
+            **settings,
+        )
         progress(1)
         box, window, history = figure.subplots(1, 3)
-        x, y = np.linspace(*problem.bounds.T, 150).T
-        landscape(box, x, y, problem.fun(np.array(np.meshgrid(x, y))))
+        grid = grid_over(problem.bounds, 150)
+        landscape(box, grid[0], grid[1], problem.fun(grid))
         box.set(xlabel="x₁", ylabel="x₂", title="the box (darker is lower)", aspect="equal")
         window.set(
             xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), title="the window, enlarged", aspect="equal"

@@ -34,16 +34,21 @@ class _FilePanel(Panel):
         self._file: tuple[str, bytes] | None = None
         self._defaults = {control: control.value for control in controls.values()}
         self.upload.observe(self._uploaded, "value")
-        # Whichever of the file and the text came last is the one that is meant.
-        self.pasted.observe(lambda change: change.new and setattr(self, "_file", None), "value")
+        self.pasted.observe(self._typed, "value")
         actions = (
             button("Run", self.run, button_style="primary"),
             button("Reset", self.reset, icon="undo"),
         )
         self.widget.children = [
-            self.question, self.upload, self.pasted, row(*controls.values()), row(*actions),
-            self.status, self.download, self.result,
-        ]  # fmt: skip
+            self.question,
+            self.upload,
+            self.pasted,
+            row(*controls.values()),
+            row(*actions),
+            self.status,
+            self.download,
+            self.result,
+        ]
         self.run()
 
     def _solve(self, name: str, source: Any) -> tuple[str, str, list[str]]:
@@ -64,7 +69,10 @@ class _FilePanel(Panel):
             self.download.value = (
                 f'<a download="report.html" style="{style}" href="{link}">Download the report</a>'
             )
-            code = f"<h3>The same in Python, with the file beside your notebook</h3><pre>{escape(self.code)}</pre>"
+            code = (
+                "<h3>The same in Python, with the file beside your "
+                f"notebook</h3><pre>{escape(self.code)}</pre>"
+            )
             self.result.value += body + html_block(code)
             self.say(
                 f"Showing the bundled example, {name}."
@@ -81,6 +89,10 @@ class _FilePanel(Panel):
     def picture(self) -> bytes:
         found = re.search(r'data:image/png;base64,([^"]+)', self.report)
         return base64.b64decode(found[1]) if found else b""
+
+    def _typed(self, change: Any) -> None:
+        if change.new:  # whichever of the file and the text came last is the one that is meant
+            self._file = None
 
     def _uploaded(self, change: Any) -> None:
         if change.new:

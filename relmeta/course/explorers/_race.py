@@ -27,16 +27,22 @@ def head_to_head() -> Explorer:
     ) -> Scene:
         methods = dict.fromkeys([first, second, "random"])
         result = race(
-            list(methods), [f"{name}-{variables}"], seeds=10, max_evaluations=budget, move=True,
-            stop_early=True, progress=progress,
-        )  # fmt: skip
+            list(methods),
+            [f"{name}-{variables}"],
+            seeds=10,
+            max_evaluations=budget,
+            move=True,
+            stop_early=True,
+            progress=progress,
+        )
         left, right = figure.subplots(1, 2)
         plots.convergence_plot(result, ax=left)
         plots.run_length_plot(result, ax=right)
         test = result.rank_tests().iloc[0]
         return Scene(
             lambda: (
-                f"{test['first']} against {test['second']}, 10 seeds. Winner: {test.winner} (adjusted p = {test.p_adjusted:.2g})."
+                f"{test['first']} against {test['second']}, 10 seeds. Winner: {test.winner} "
+                f"(adjusted p = {test.p_adjusted:.2g})."
             )
         )
 

@@ -41,10 +41,16 @@ def design_by_hand() -> Explorer:
                 gauges.plot(
                     [0, min(used, 150)], [height] * 2, color=color, lw=24, solid_capstyle="butt"
                 )
-            verdict = f"That is {design.unreliability / optimum.unreliability:.2f} times the best possible."
+            verdict = (
+                f"That is {design.unreliability / optimum.unreliability:.2f} times the "
+                "best possible."
+            )
             if broken := [name for name, slack in design.slack.items() if slack < 0]:
                 verdict = f"But it is over the limit on {' and '.join(broken)}."
-            return f"This design fails {1e6 * design.unreliability:,.0f} missions in a million. {verdict}"
+            return (
+                f"This design fails {1e6 * design.unreliability:,.0f} missions in a "
+                f"million. {verdict}"
+            )
 
         return Scene(draw)
 
@@ -83,7 +89,10 @@ def levy_flights() -> Explorer:
             left.plot(*steps.cumsum(0).T, ".-", color=GREEN, lw=1, ms=2)
             right.plot(beta, mantegna_sigma(beta), "o", color=GREEN, ms=9)
             lengths = np.hypot(*steps.T)
-            return f"Of 300 Lévy steps, the median is {np.median(lengths):.2f} long and the longest {lengths.max():.1f}."
+            return (
+                f"Of 300 Lévy steps, the median is {np.median(lengths):.2f} long and the longest "
+                f"{lengths.max():.1f}."
+            )
 
         return Scene(draw)
 
@@ -119,7 +128,10 @@ def evolution() -> Explorer:
                 ax.plot(across, values.ravel(), ".", color=COLORS["levy-de"], ms=3)
             cursor(history, states[frame]["nfev"])
             different = len(np.unique(points[:, :size], axis=0))
-            return f"Different count vectors among the 40 members: {different}. At the end: {design.notes[0]}"
+            return (
+                f"Different count vectors among the 40 members: {different}. At the end: "
+                f"{design.notes[0]}"
+            )
 
         return Scene(draw, len(states))
 
@@ -181,7 +193,10 @@ def proof() -> Explorer:
         def draw(frame: int) -> str:
             squeeze.plot(best[: frame + 1], color="black", marker=".", markevery=[-1])
             squeeze.plot(bound[: frame + 1], color=BLUE, marker=".", markevery=[-1])
-            return f"Round {frame}: a better design could remove at most {100 * (1 - bound[frame] / best[frame]):.4f}% of the unreliability."
+            return (
+                f"Round {frame}: a better design could remove at most "
+                f"{100 * (1 - bound[frame] / best[frame]):.4f}% of the unreliability."
+            )
 
         return Scene(draw, len(best))
 

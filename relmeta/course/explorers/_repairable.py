@@ -9,7 +9,7 @@ from ...models import ImprovedNHPP
 from ...plots._fits import age_label, ages_of
 from ...plots._style import BLUE, COLORS, RED
 from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, key, landscape, seed_slider
+from ._shared import Progress, cursor, grid_over, landscape, seed_slider
 
 
 def intensity() -> Explorer:
@@ -28,7 +28,10 @@ def intensity() -> Explorer:
             model = ImprovedNHPP(count * max(1 - share, 0) / end, count * share / end**beta, beta)
             left.plot(t, model.intensity(t), color=BLUE)
             right.plot(t, model.expected_failures(t), color=BLUE)
-            return f"Your log-likelihood is {model.loglik(data):.2f}. The reference's is {best.loglik:.2f}."
+            return (
+                f"Your log-likelihood is {model.loglik(data):.2f}. The reference's is "
+                f"{best.loglik:.2f}."
+            )
 
         return Scene(draw)
 
@@ -50,7 +53,7 @@ def antibodies() -> Explorer:
         progress(1)
         likelihood, run, top = found._likelihood, found.search or {}, found.reference.loglik
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-        grid = np.array(np.meshgrid(*np.linspace(*likelihood.box.T, 70).T))
+        grid = grid_over(likelihood.box, 70)
         values = likelihood.evaluate(likelihood.complete(grid.reshape(2, -1))).reshape(70, 70)
         landscape(left, np.exp(grid[0]), grid[1], -values)
         log_beta, share, _ = found._scan.peaks.points
@@ -82,7 +85,10 @@ def antibodies() -> Explorer:
                 mec="black",
             )
             cursor(right, state["nfev"])
-            return f"Generation {frame + 1}: the best antibody (star) is {top + state['fun']:z.5f} below the reference."
+            return (
+                f"Generation {frame + 1}: the best antibody (star) is {top + state['fun']:z.5f} "
+                "below the reference."
+            )
 
         return Scene(draw, len(run["states"]))
 
@@ -126,7 +132,10 @@ def overhaul() -> Explorer:
             right.plot(age, model.intensity(age), "o", color=RED)
             left.plot(age, model.instantaneous_mtbf(age), "o", color=RED)
             beyond = " That is beyond the record, so it is an extrapolation." * bool(age > t[-1])
-            return f"The cost rate is least at {age:,.0f} {data.unit}, when the MTBF is {1 / model.intensity(age):.0f}.{beyond}"
+            return (
+                f"The cost rate is least at {age:,.0f} {data.unit}, when the MTBF is "
+                f"{1 / model.intensity(age):.0f}.{beyond}"
+            )
 
         return Scene(draw)
 

@@ -25,6 +25,11 @@ def some_of(states: Sequence[dict[str, Any]], most: int = 90) -> list[dict[str, 
     )
 
 
+def grid_over(box: Array, count: int) -> Array:
+    """Return a grid of points (2, count, count) over a box of two variables."""
+    return np.array(np.meshgrid(*np.linspace(box[:, 0], box[:, 1], count).T))
+
+
 def landscape(ax: Axes, x: Array, y: Array, heights: Array) -> None:
     """Shade a function to be minimised: the lower, the darker. Each shade has an equal area."""
     finite = heights[np.isfinite(heights)]

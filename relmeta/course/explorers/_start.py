@@ -69,7 +69,10 @@ def four_searches() -> Explorer:
                 left.plot(t, GLFR(*state["best_params"]).sf(t), color=COLORS[method], lw=1.3)
                 gaps.append(f"{method} {state['fun'] + reference.loglik:z.4f}")
             cursor(right, marks[frame])
-            return f"Below the reference after about {marks[frame]:.0f} evaluations: {', '.join(gaps)}."
+            return (
+                f"Below the reference after about {marks[frame]:.0f} evaluations: "
+                f"{', '.join(gaps)}."
+            )
 
         return Scene(draw, len(marks))
 

@@ -83,7 +83,10 @@ def cycle() -> Explorer:
             x, y = seats[power % 5]
             ring.add_patch(Rectangle((x - 0.42, y - 0.14), 0.84, 0.3, fc=BLUE, alpha=0.25))
             box.plot(*points[power % 5], "o", color=BLUE, ms=12)
-            return f"λ to the power {power} turns {string} into {strings.show(strings.lam(string, power), 2)}."
+            return (
+                f"λ to the power {power} turns {string} into "
+                f"{strings.show(strings.lam(string, power), 2)}."
+            )
 
         return Scene(draw)
 

@@ -32,9 +32,15 @@ def wave_shapes() -> Explorer:
             right.plot(x, WaveI(alpha, gamma).sf(x), color=BLUE)
             left.plot(x, gamma + alpha * np.sinc(alpha * x / np.pi), color=RED)
             if gamma < DEEPEST_DIP * alpha:
-                return f"Type II is no distribution here: its hazard is negative unless γ ≥ {DEEPEST_DIP * alpha:.3f}."
+                return (
+                    "Type II is no distribution here: its hazard is negative unless γ ≥ "
+                    f"{DEEPEST_DIP * alpha:.3f}."
+                )
             right.plot(x, WaveII(alpha, gamma).sf(x), color=RED)
-            return f"At age zero Type I's hazard is γ + α² = {gamma + alpha**2:.2f}, and Type II's γ + α = {gamma + alpha:.2f}."
+            return (
+                f"At age zero Type I's hazard is γ + α² = {gamma + alpha**2:.2f}, and Type II's "
+                f"γ + α = {gamma + alpha:.2f}."
+            )
 
         return Scene(draw)
 
@@ -65,7 +71,8 @@ def newton_start() -> Explorer:
             ax.plot(along, heights, ".-", color=COLORS["newton"])
             ax.plot(along[-1], heights[-1], "*", color=COLORS["newton"], ms=15)
             return (
-                f"From α = {alpha:.3f}, Newton takes {len(along) - 1} steps to α = {along[-1]:.4f}, "
+                f"From α = {alpha:.3f}, Newton takes {len(along) - 1} steps to α = "
+                f"{along[-1]:.4f}, "
                 f"which is {reference.loglik - heights[-1]:z.3f} below the highest peak."
             )
 

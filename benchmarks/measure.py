@@ -1,0 +1,36 @@
+"""Timing and memory helpers for the benchmarks."""
+
+import subprocess
+import time
+
+import numpy as np
+import psutil
+
+
+def side_by_side(*calls, repeats=5):
+    """Return each call's median seconds, taking turns so that all meet the same conditions."""
+    seconds = np.empty((repeats, len(calls)))
+    for turn, column in np.ndindex(seconds.shape):
+        started = time.perf_counter()
+        calls[column]()
+        seconds[turn, column] = time.perf_counter() - started
+    return np.median(seconds, axis=0)
+
+
+def run_watched(command):
+    """Run a command; return its output, its seconds, and the peak MB of all its processes."""
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.PIPE, text=True)
+    while True:
+        try:
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        except psutil.NoSuchProcess:
+            pass  # one ended while we looked
+        try:
+            output, _ = process.communicate(timeout=0.05)
+        except subprocess.TimeoutExpired:
+            continue
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        return output.strip(), time.perf_counter() - started, peak / 1e6

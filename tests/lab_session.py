@@ -1,0 +1,103 @@
+"""Drive `relmeta lab` with a real browser."""
+
+import contextlib
+import os
+import re
+import shutil
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("CHROMIUM") or next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@contextlib.contextmanager
+def serving(command, folder, theme="Light"):
+    """Start a command that serves JupyterLab, and yield its address and token."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    settings = Path(folder, "settings", "@jupyterlab", "apputils-extension")
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "themes.jupyterlab-settings").write_text(f'{{"theme": "JupyterLab {theme}"}}')
+    (settings / "notification.jupyterlab-settings").write_text(
+        '{"fetchNews": "false", "checkForUpdates": false}'
+    )
+    private = {
+        "JUPYTERLAB_SETTINGS_DIR": str(Path(folder, "settings")),
+        "JUPYTERLAB_WORKSPACES_DIR": str(Path(folder, "workspaces")),
+    }
+    options = ["--no-browser", f"--port={port}", "--LabApp.extension_manager=readonly"]
+    log = Path(folder, "server.log")
+    with log.open("w") as output:
+        server = psutil.Popen(
+            [*command, *options],
+            cwd=folder,
+            env=os.environ | private,
+            stdout=output,
+            stderr=output,
+            stdin=subprocess.DEVNULL,
+        )
+    try:
+        deadline = time.monotonic() + 600
+        while not (
+            found := re.search(r"(http://127.0.0.1:\d+)/\S*token=(\w{20,})", log.read_text())
+        ):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.3)
+        yield found[1], found[2]
+    finally:
+        if server.poll() is None:
+            for process in [*server.children(recursive=True), server]:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    process.kill()
+        server.wait()
+
+
+@contextlib.contextmanager
+def opened(address, token, lesson="", height=900):
+    """Open a lesson, or with none the page that the server starts on."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        page = browser.new_page(viewport={"width": 1366, "height": height})
+        page.set_default_timeout(120_000)
+        page.goto(f"{address}/{f'lab/tree/{lesson}' if lesson else ''}?token={token}&reset")
+        page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+        yield page
+        browser.close()
+
+
+def run_all(page):
+    status = page.locator(".jp-Notebook-ExecutionIndicator")
+    expect(status).to_have_attribute("data-status", "idle", timeout=120_000)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".jupyter-widgets").first.wait_for(state="attached")
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=240_000)
+
+
+def panel(page, words):
+    """Return the output that holds these words, scrolled into view."""
+    output = page.locator(".jp-OutputArea-output", has_text=words).first
+    output.evaluate("node => node.scrollIntoView({block: 'center'})")
+    expect(output).to_be_visible(timeout=30_000)
+    return output
+
+
+def drag(page, output, index=0, pixels=60):
+    """Drag a slider with the mouse, and wait for the picture to change."""
+    picture, handle = output.locator("img"), output.locator(".noUi-handle").nth(index)
+    before = picture.get_attribute("src")
+    handle.hover()
+    box = handle.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + pixels, box["y"] + box["height"] / 2, steps=4)
+    page.mouse.up()
+    expect(picture).not_to_have_attribute("src", before, timeout=30_000)

@@ -1,0 +1,125 @@
+"""The command line, the reports, and text from users' files."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import relmeta as rm
+from relmeta.cli import main
+from relmeta.plots._diagram import arrange
+from relmeta.redundancy import k_out_of_n, parallel, series
+
+DATA = Path(__file__).parents[1] / "data"
+NASTY = r"<script>$\x{$"
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments):
+        code = main(list(map(str, arguments)))
+        return code, *capsys.readouterr()
+
+    return call
+
+
+def test_fit_tells_the_kind_of_data(run):
+    _, out, _ = run("fit", DATA / "aarset.csv", "--json")
+    record = json.loads(out)
+    assert (record["model"], len(record["comparison"])) == ("glfr", 5)
+    assert record["loglik"] == pytest.approx(-233.14474, abs=1e-5)
+    code, out, _ = run("fit", DATA / "halfbeak.csv")
+    assert code == 0 and "Model improved-nhpp" in out and "-455.85029" in out and "unbounded" in out
+
+
+def test_methods_and_seeds(run):
+    fit = "fit", DATA / "aarset.csv", "--model", "weibull", "--json", "--method"
+    assert run(*fit, "levy-de", "--seed", 3) == run(*fit, "levy-de", "--seed", 3)
+    assert json.loads(run(*fit, "newton", "--start", 1, 40)[1])["gap"] == pytest.approx(0, abs=1e-8)
+    record = json.loads(run("allocate", DATA / "bridge.toml", "--json")[1])
+    assert record["counts"] == [3, 3, 2, 4, 1] and record["reliability"] <= record["upper_bound"]
+    assert "MPI" in run("allocate", DATA / "bridge.toml", "--method", "lambda", "--seed", 0)[1]
+
+
+def test_errors_are_one_line_and_name_the_flag(run, tmp_path):
+    (path := tmp_path / "coded.csv").write_text("time,status\n1,2\n2,1\n3,2\n4,1\n")
+    for arguments, advice in [
+        (("fit", path), "--censored-value."),
+        (("fit", tmp_path / "missing.csv"), "Cannot open"),
+        (("fit", DATA / "aarset.csv", "--model", "power-law"), "does not suit"),
+        (("fit", DATA / "aarset.csv", "--report", path), "will not be overwritten"),
+        (("allocate", path), "not valid TOML"),
+    ]:
+        code, out, error = run(*arguments)
+        assert (code, out, error.count("\n")) == (1, "", 1) and advice in error
+    assert "2 failed, 2 censored" in run("fit", path, "--censored-value", 2)[1]
+
+
+def test_users_text_stays_text(run, tmp_path):
+    (tmp_path / "a.csv").write_text(f"{NASTY} time,{NASTY}\n3,a\n7,b\n12,c\n")
+    toml = (DATA / "bridge.toml").read_text().replace('"A"', f"'{NASTY}'")
+    (tmp_path / "b.toml").write_text(toml.replace('"Bridge system"', f"'{NASTY}'"))
+    for command, name in ("fit", "a.csv"), ("allocate", "b.toml"):
+        assert (
+            run(command, tmp_path / name, "--report", report := tmp_path / f"{name}.html")[0] == 0
+        )
+        page = report.read_text("utf-8")
+        assert "<script" not in page and "&lt;script&gt;" in page
+        assert "data:image/png" in page and "http" not in page.split("base64")[0]
+    assert "<script" not in rm.read_problem(tmp_path / "b.toml")._repr_html_()
+    figure = rm.fit(rm.Lifetimes([3, 7, 12], unit=NASTY), "weibull").plot()
+    figure.canvas.draw()  # raises if the label is read as mathematics
+    plt.close(figure)
+
+
+def test_lab_never_overwrites_a_students_work(run, tmp_path):
+    assert "9 lessons copied" in run("lab", tmp_path, "--copy-only")[1]
+    first, second, *_ = sorted(tmp_path.iterdir())
+    first.write_text("my work")
+    second.unlink()
+    assert "1 lessons copied, 8 kept" in run("lab", tmp_path, "--copy-only")[1]
+    assert first.read_text() == "my work"
+    assert run("assignment", tmp_path)[0] == 0
+    assert "will not be overwritten" in run("assignment", tmp_path)[2]
+
+
+def test_reproduce(run):
+    code, out, _ = run("reproduce", "--only", "strings")
+    assert code == 0 and "15 reproduced, 3 misprint" in out
+    assert "| 4 | 5 | misprint |" in run("reproduce", "--only", "strings", "--markdown")[1]
+
+
+@pytest.mark.parametrize(
+    ("code", "absent"),
+    [
+        ("from relmeta import *", {"matplotlib", "ipywidgets"}),
+        ("import relmeta.cli", {"numpy", "pandas", "scipy"}),
+        ("import relmeta.optimize", {"relmeta.models", "relmeta.data", "relmeta._common"}),
+    ],
+)
+def test_imports_stay_light(code, absent):
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    )
+    assert not absent & set(loaded.split())
+
+
+def test_diagrams_recognise_structures():
+    def outline(part):
+        return part.subsystem if part.kind == "block" else (part.kind, *map(outline, part.parts))
+
+    def drawn(paths):
+        return outline(arrange(frozenset(frozenset(map(int, path)) for path in paths)))
+
+    nested = series("0", parallel(series("1", "2"), "3"), k_out_of_n(2, "4", "5", "6"))
+    assert drawn(nested) == ("series", 0, ("parallel", ("series", 1, 2), 3), ("2 of 3", 4, 5, 6))
+    assert drawn(["01", "34", "024", "321"]) == ("bridge", 0, 1, 3, 4, 2)
+    assert drawn(["01", "12", "23"]) == (
+        "parallel",
+        ("series", 0, 1),
+        ("series", 1, 2),
+        ("series", 2, 3),
+    )

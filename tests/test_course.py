@@ -1,0 +1,207 @@
+"""Explorers, exercises, and the notebooks as they are stored."""
+
+import inspect
+import io
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import ipywidgets as widgets
+import nbformat
+import pytest
+from PIL import Image
+
+from relmeta.course import Explorer, Scene, explore
+from relmeta.course._explorer import slider
+from relmeta.course.exercises import EXERCISES
+
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+CLOSED = [each for each in EXERCISES.values() if each.kind != "open"]
+
+
+def ends_of(control):
+    if isinstance(control, widgets.Dropdown):
+        return control._options_values[::-1]
+    return (control.min, control.max) if hasattr(control, "max") else ("",)
+
+
+@pytest.mark.parametrize("name", [name for name in explore.__all__ if "your" not in name])
+def test_every_control_moves_to_its_ends(name):
+    explorer = getattr(explore, name)()
+    first = explorer.picture()
+    assert Image.open(io.BytesIO(first)).width == 820 and "Predict" in explorer.question.value
+
+    def sweep(controls, after):
+        for control in controls.values():
+            start, pictures = control.value, set()
+            for value in ends_of(control):
+                control.value = value
+                after()
+                assert explorer.error is None, (control.description, value, explorer.error)
+                pictures.add(explorer.picture())
+            assert control.description and len(pictures | {explorer.picture(), first}) > 1
+            control.value = start
+
+    def run_and_sweep():
+        if explorer.slow:
+            explorer.run()
+        assert explorer.error is None
+        sweep(explorer.live, lambda: None)
+
+    sweep(explorer.live, lambda: None)
+    sweep(explorer.settings, run_and_sweep)
+    for side in 0, -1:  # the corners too
+        for control in explorer.live.values():
+            control.value = ends_of(control)[side]
+            assert explorer.error is None
+    explorer.reset()
+    assert explorer.picture() == first
+
+
+def test_an_error_in_a_callback_shows_in_the_widget():
+    def scene(figure):
+        ax = figure.subplots()
+        return Scene(lambda x, frame: str(ax.plot(frame, 1 / x, "o")), frames=3)
+
+    explorer = Explorer("?", scene, {"x": slider("x", 1, 0, 2)})
+    explorer.live["x"].value = 0
+    assert "ZeroDivisionError" in explorer.status.value
+    explorer.live["x"].value = 2
+    for _ in range(5):
+        explorer.step()
+    assert explorer.error is None and explorer.live["frame"].value == 2
+    assert not explorer.figure.axes[0].lines
+
+
+@pytest.mark.parametrize("make", [explore.your_data, explore.your_system])
+def test_the_upload_panels_controls_give_a_result_or_a_message(make):
+    panel = make()
+    for control in panel.controls.values():
+        for value in ends_of(control):
+            control.value = value
+            panel.run()
+            assert isinstance(panel.error, ValueError) != bool(panel.report)
+        panel.reset()
+        assert panel.error is None
+
+
+def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path, monkeypatch):
+    panel, text = explore.your_data(), "hours,<b>status</b>\n5,1\n9,1\n14,0\n21,1\n"
+    panel.pasted.value = text
+    panel.run()
+    assert "censored_value=" in panel.status.value and not panel.download.value
+    assert "<b>status" not in panel.status.value
+    panel.controls["censored_value"].value = "0"
+    panel.run()
+    assert "3 failed, 1 censored" in panel.result.value and "<b>status" not in panel.result.value
+    monkeypatch.chdir(tmp_path)
+    Path("pasted.csv").write_text(text)
+    exec(panel.code, namespace := {})
+    assert f"{namespace['fit'].loglik:.3f}" in panel.report
+
+
+@pytest.mark.parametrize("exercise", CLOSED, ids=lambda each: each.key)
+def test_solutions_pass_and_plausible_mistakes_fail(exercise):
+    solution = exercise._compiled(exercise._source)
+    assert exercise.check(solution)
+    exercise.grade(solution, hidden=True)
+    assert not exercise.check(exercise._compiled(exercise._starter))
+    assert exercise._mistakes and len(exercise._cases) > 1
+    for mistake in exercise._mistakes:
+        wrong = exercise._compiled(exercise._with(mistake))
+        feedback = exercise.check(wrong)
+        assert not feedback and mistake.advice in feedback.message
+        with pytest.raises(AssertionError):
+            exercise.grade(wrong, hidden=True)
+
+
+def test_solutions_agree_with_the_package():
+    import numpy as np
+
+    import relmeta as rm
+    from relmeta.studies._race import holm
+
+    def solution(key, *arguments):
+        return pytest.approx(EXERCISES[key]._answer(*arguments))
+
+    t, flags, digits = np.array([0.4, 1.1, 3.0]), np.array([False, True, False]), np.arange(12) % 5
+    data, parts = rm.Lifetimes(t), np.array([0.9, 0.8, 0.7, 0.6, 0.95])
+    assert solution("1b", digits, -1, 4) == rm.strings.decode(digits, [(-1, 4)] * 2)[1]
+    assert solution("2b", t) == rm.functions.rastrigin(t)
+    assert solution("3a", 1, 0.5, t, flags) == rm.WaveII(1, 0.5).loglik(rm.Lifetimes(t, flags))
+    assert solution("3b", 1, 0.5, t) == rm.WaveII(1, 0.5).score(data)[0]
+    assert solution("3c", 1, 0.5, t) == -rm.WaveI(1, 0.5).information(data)[1, 1]
+    assert solution("4b", 1, 2, 0.5, t) == rm.GLFR(1, 2, 0.5).loglik(data)
+    assert rm.GLFR(1, 2, EXERCISES["4c"]._answer(1, 2, t)).score(data)[2] == pytest.approx(0)
+    design = rm.datasets.load("series-parallel").design([1] * 5, parts)
+    assert solution("5b", parts) == design.reliability
+    assert solution("5c", design.to_frame()["cost"]["A"], 1, 2.5e-5, 1.5) == 0.9
+    assert solution("6b", 0.3, [t, []], [4, 5]) == rm.Poisson(0.3).loglik(
+        rm.Events([t, []], [4, 5])
+    )
+    fit = rm.fit(rm.datasets.load("halfbeak"), "power-law")
+    assert solution("6c", *fit.params.values(), 9) == fit.overhaul(1, 9).age
+    assert solution("7b", t / 20) == holm(t / 20)
+
+
+def test_feedback_and_hints(capsys):
+    exercise = EXERCISES["4c"]
+    assert "ZeroDivisionError" in exercise.check(lambda *_: 1 / 0).message
+    assert "shape ()" in exercise.check(lambda *_: [1, 2]).message
+    assert "should give" in exercise.check(lambda *_: 1.0).message
+    exercise.hint()
+    assert (
+        exercise.hints[0] in (shown := capsys.readouterr().out) and exercise.hints[1] not in shown
+    )
+    exercise.solution()
+    assert inspect.getsource(exercise._answer).strip() in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
+def test_a_stored_notebook(path):
+    text, notebook, lesson = path.read_text("utf-8"), nbformat.read(path, 4), path.name[1]
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert path.stat().st_size < 600_000 and "widget-view" not in text and "stderr" not in text
+    for cell in code:
+        assert "explore." not in cell.source or cell.outputs[0].data["image/png"]
+    assert all(word in notebook.cells[0].source for word in ("Goals", "Prerequisites", "Time"))
+    assert all((path.parent / link).exists() for link in re.findall(r"\]\((\w+\.ipynb)", text))
+    assert lesson == "8" or NOTEBOOKS[int(lesson) + 1].name in notebook.cells[-1].source
+
+    own = [each for each in EXERCISES.values() if each.key[0] == lesson]
+    stored = [cell.source for cell in notebook.cells if cell.id.startswith("exercise-")]
+    assert stored == [part for each in own for part in (each._statement, each._cell)]
+    assert lesson in "08" or {each.kind for each in own} == {"write", "bug", "derive", "open"}
+
+
+def test_nbgrader_gives_full_marks_to_solutions_and_none_to_blanks(tmp_path):
+    from nbgrader.api import Gradebook
+
+    def run(*arguments):
+        done = subprocess.run(
+            [sys.executable, "-m", *arguments], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+
+    run("relmeta", "assignment", ".")
+    run("nbgrader", "generate_assignment", "lesson*")
+    lessons = sorted(path.name for path in (tmp_path / "release").iterdir())
+    assert len(lessons) == 7
+    for lesson in lessons:
+        released = nbformat.read(tmp_path / "release" / lesson / f"{lesson}.ipynb", 4)
+        assert "hidden=True" not in str(released)
+        for student in "blank", "solved":
+            for cell in released.cells:
+                kind, _, key = cell.metadata.get("nbgrader", {}).get("grade_id", "").partition("-")
+                if kind == "answer" and student == "solved":
+                    cell.source = EXERCISES[key]._source
+            (folder := tmp_path / "submitted" / student / lesson).mkdir(parents=True)
+            nbformat.write(released, folder / f"{lesson}.ipynb")
+    run("nbgrader", "autograde", "lesson*")
+    with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}", "relmeta") as book:
+        for lesson in lessons:
+            solved, blank = (book.find_submission(lesson, name) for name in ("solved", "blank"))
+            assert (solved.score, solved.max_score, blank.score) == (8, 8, 0)
