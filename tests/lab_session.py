@@ -67,7 +67,7 @@ def opened(address, token, lesson="", height=900):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
         page = browser.new_page(viewport={"width": 1366, "height": height})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.goto(f"{address}/{f'lab/tree/{lesson}' if lesson else ''}?token={token}&reset")
         page.locator(".jp-Notebook .jp-Cell").first.wait_for()
         yield page
@@ -78,14 +78,26 @@ def run_all(page):
     status = page.locator(".jp-Notebook-ExecutionIndicator")
     expect(status).to_have_attribute("data-status", "idle", timeout=120_000)
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
-    page.locator(".jupyter-widgets").first.wait_for(state="attached")
-    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=240_000)
+    page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
+    expect(status).to_have_attribute("data-status", "busy", timeout=60_000)
+    # The kernel is idle for an instant between cells, so wait until it stays idle.
+    deadline, idle = time.monotonic() + 240, 0
+    while idle < 8:
+        assert time.monotonic() < deadline
+        idle = idle + 1 if status.get_attribute("data-status") == "idle" else 0
+        page.wait_for_timeout(200)
 
 
 def panel(page, words):
     """Return the output that holds these words, scrolled into view."""
     output = page.locator(".jp-OutputArea-output", has_text=words).first
+    # JupyterLab renders only the cells near the screen, so page down until ours appears.
+    scroller = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-WindowedPanel-outer")
+    for top in range(0, 40_000, 600):
+        if output.count():
+            break
+        scroller.evaluate("(node, top) => node.scrollTo(0, top)", top)
+        page.wait_for_timeout(150)
     output.evaluate("node => node.scrollIntoView({block: 'center'})")
     expect(output).to_be_visible(timeout=30_000)
     return output

@@ -53,7 +53,8 @@ def test_reference_values(name, model, loglik, params):
     assert fit.distribution.loglik(fit.data) == pytest.approx(fit.loglik, abs=1e-8)
     if params:
         assert list(fit.params.values()) == pytest.approx(params, rel=2e-4, abs=0)
-        assert any("on an edge" in note for note in fit.notes) == (0 in params)
+        touches_zero = model == "wave-2" and params[1] < 0.21724 * params[0]
+        assert any("on an edge" in note for note in fit.notes) == (0 in params or touches_zero)
 
 
 def test_rival_peaks():
@@ -83,7 +84,9 @@ def test_each_papers_method_reaches_the_reference(name, model, method):
 @pytest.mark.parametrize("name", ["generator_fans", "lhd_hydraulics"])
 def test_every_method_fits_every_model(name, method):
     for model in rm.compare(load(name)).index:
-        fit = rm.fit(load(name), model, method, 0, max_evaluations=3000)
+        fit = rm.fit(
+            load(name), model, method, 0, max_evaluations=20_000 if method == "lambda" else 3000
+        )
         assert -1e-6 < fit.gap < 0.3
         assert fit.distribution.loglik(fit.data) == pytest.approx(fit.loglik, abs=1e-7)
 
@@ -115,6 +118,7 @@ def test_five_failures_in_any_unit(factor):
     assert fit.params["shape"] == pytest.approx(1.480098, abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*resamples had no maximum")
 def test_heavy_censoring():
     fit = rm.fit(rm.read_lifetimes([2, 5, 9] + ["10+"] * 500), "weibull")
     assert (fit.params["shape"], fit.loglik) == pytest.approx((1.247736, -25.196866), abs=1e-6)

@@ -77,7 +77,8 @@ def best_with(fit, make, starts):
 def test_the_profile_falls_by_the_right_amount_at_each_limit(data, model):
     fit = rm.fit(data, model)
     family, table = type(fit.distribution), fit.intervals(kind="profile")
-    starts = np.where(fit.peaks.iloc[:, :-1] > 0, fit.peaks.iloc[:, :-1], table["upper"] / 100)
+    peaks = fit.peaks.iloc[:, :-1]
+    starts = np.vstack([np.where(peaks > 0, peaks, table["upper"] * tiny) for tiny in (1e-2, 1e-9)])
     for i, name in enumerate(fit.params):
         for limit in filter(None, limits(table, name)):  # a limit of 0 is an edge
 

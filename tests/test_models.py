@@ -28,9 +28,9 @@ PROCESSES = [
 def test_distribution_formulas_agree(model, rng):
     for t in 0.01, 0.7, 3, 11:
         assert model.cumulative_hazard(t) == pytest.approx(
-            integrate.quad(model.hazard, 0, t)[0], rel=1e-7
+            integrate.quad(model.hazard, 0, t, epsabs=0)[0], rel=1e-7
         )
-        assert model.cdf(t) == pytest.approx(integrate.quad(model.pdf, 0, t)[0], rel=1e-7)
+        assert model.cdf(t) == pytest.approx(integrate.quad(model.pdf, 0, t, epsabs=0)[0], rel=1e-7)
         assert model.pdf(t) == pytest.approx(model.hazard(t) * model.sf(t))
     q = np.array([1e-14, 0.01, 0.5, 0.999])
     assert model.cdf(model.ppf(q)) == pytest.approx(q, rel=1e-10, abs=0)

@@ -1,5 +1,6 @@
 """An exercise: its solution is the one source of its starter code, its check and its grading."""
 
+import contextlib
 import copy
 import inspect
 from collections.abc import Callable, Sequence
@@ -150,15 +151,18 @@ class Exercise:
                 continue
             shown = f"{call} gave {_brief(got)}, but should give {_brief(expected)}."
             for mistake in self._mistakes:
-                if _same(got, _call(self._compiled(self._with(mistake)), case)):
+                mistaken = self._compiled(self._with(mistake))
+                if all(_same(_call(answer, each), _call(mistaken, each)) for each in cases):
                     return f"Not yet. {mistake.advice} {shown}"
             return f"Not yet. {shown}{_describe_difference(got, expected)}"
         return None
 
 
 def _call(function: Answer, case: tuple) -> Any:
-    with np.errstate(all="ignore"):
+    """Return the function's result, or None if it fails."""
+    with np.errstate(all="ignore"), contextlib.suppress(Exception):
         return function(*copy.deepcopy(case))
+    return None
 
 
 def _numbers(value: Any) -> np.ndarray:

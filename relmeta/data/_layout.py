@@ -84,7 +84,8 @@ def _layout_of(grid: Grid, time: Choice) -> Layout:
     if len(rows) == 1 and grid.delimiter != UNDIVIDED and all(map(is_number, rows[0][1])):
         listed: list[Row] = [(i, [cell]) for i, cell in enumerate(rows[0][1], start=1)]
         if len(listed) > 2:  # a list on one line is a column
-            return Layout(grid._replace(rows=lambda: iter(listed)), ["time"], 0, 0, listed, False)
+            column = grid._replace(rows=lambda: iter(listed), delimiter=None)
+            return Layout(column, ["time"], 0, 0, listed, True)
 
     header = 0 if grid.has_header else _header_row(rows, time)
     if header is None:

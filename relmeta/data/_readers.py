@@ -24,7 +24,7 @@ def read_lifetimes(source: Any, **options: Any) -> Lifetimes:
     It takes the sources and options of `read_data`.
 
     >>> read_lifetimes("Hours;Status\\n1,5;F\\n20;suspended")
-    2 units: 1 failed, 1 censored, from columns 'Hours' (time), 'Status' (status); decimal comma
+    2 units: 1 failed, 1 censored, from columns 'Hours' (time), 'Status'; decimal comma
     """
     return read_data(source, kind="lifetimes", **options)  # type: ignore[return-value]
 

@@ -48,7 +48,7 @@ EXERCISES = [
         "Every clone is now new. But every clone also changes all variables at once, so a gain in "
         "one is often spoilt by a large change in another. No operator is free.",
         flip_one,
-        [(_BITS, _DRAWS, 0.005), (~_BITS, 1 - _DRAWS, 0.5)],
+        [(_BITS, _DRAWS, 0.005), (_BITS, 1 - _DRAWS, 0.5)],
         [
             Mistake("axis=-1, ", "", "That flips one bit in all, not one in each variable."),
             Mistake("^", "|", "That sets the bit, so a True never becomes False."),

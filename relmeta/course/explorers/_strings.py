@@ -90,7 +90,7 @@ def cycle() -> Explorer:
 
         return Scene(draw)
 
-    live = {"power": slider("power of λ", 0, -5, 10)}
+    live = {"power": slider("power of λ", 0, -4, 9)}
     settings = {"string": menu("string", ["134 012", "000 000", "222 222", "041 300"])}
     return Explorer("Can two of the five states share a column of the grid?", scene, live, settings)
 
