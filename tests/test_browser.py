@@ -15,14 +15,17 @@ expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with serving(
-        [sys.executable, "-m", "relmeta", "lab", "my course"], tmp_path_factory.mktemp("lab")
-    ) as found:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("lab")
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with serving([sys.executable, "-m", "relmeta", "lab", "my course"], folder) as found:
         yield found
 
 
-def test_lesson_00_opens_runs_and_responds(server):
+def test_lesson_00_opens_runs_and_responds(server, folder):
     with opened(*server) as page:
         expect(page.locator("h1").first).to_contain_text("Start here")
         expect(page.locator(".jp-OutputArea-output img").first).to_be_attached()
@@ -40,6 +43,14 @@ def test_lesson_00_opens_runs_and_responds(server):
         expect(searches).to_contain_text("after about 133 evaluations")
         searches.locator(".widget-play button").first.click()
         expect(searches).to_contain_text("after about 6000 evaluations")
+
+        # The student's own saved copy must open with pictures too.
+        with page.expect_response(
+            lambda response: response.request.method == "PUT" and ".ipynb" in response.url
+        ):
+            page.keyboard.press("Control+s")
+        saved = (folder / "my course" / "00_start_here.ipynb").read_text("utf-8")
+        assert "widget-view" not in saved and "Run this cell to use the controls" in saved
 
 
 def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):

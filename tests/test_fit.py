@@ -118,7 +118,7 @@ def test_five_failures_in_any_unit(factor):
     assert fit.params["shape"] == pytest.approx(1.480098, abs=1e-6)
 
 
-@pytest.mark.filterwarnings("ignore:.*resamples had no maximum")
+@pytest.mark.filterwarnings("ignore::relmeta.IntervalWarning")
 def test_heavy_censoring():
     fit = rm.fit(rm.read_lifetimes([2, 5, 9] + ["10+"] * 500), "weibull")
     assert (fit.params["shape"], fit.loglik) == pytest.approx((1.247736, -25.196866), abs=1e-6)

@@ -109,6 +109,13 @@ def test_on_an_edge_wald_gives_way_to_profile(name, model):
     assert np.all((table.lower <= table.estimate) & (table.estimate < table.upper))
 
 
+def test_the_bootstrap_gives_way_when_many_resamples_have_no_maximum():
+    fit = rm.fit(rm.Events([[40]], [100]), "poisson")
+    with pytest.warns(rm.IntervalWarning):
+        table = fit.intervals(kind="bootstrap", rng=0)
+    assert table.attrs["kind"] == "profile" and table["lower"]["rate"] < 0.001
+
+
 def test_wald_for_type_one_comes_with_a_warning():
     with pytest.warns(rm.IntervalWarning, match="half the time"):
         rm.fit(load("halfbeak").gaps(), "wave-1").intervals()

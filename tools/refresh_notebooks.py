@@ -16,6 +16,7 @@ import nbformat
 from nbclient import NotebookClient
 from PIL import Image
 
+from relmeta.course._stills import keep_only_stills
 from relmeta.course.exercises import EXERCISES
 
 
@@ -46,10 +47,9 @@ def refresh(path):
     started = time.perf_counter()
     NotebookClient(notebook, store_widget_state=False, record_timing=False).execute()
     seconds = time.perf_counter() - started
-    notebook.metadata.pop("widgets", None)
+    keep_only_stills(notebook)
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         data = output.get("data", {})
-        data.pop("application/vnd.jupyter.widget-view+json", None)
         if "image/png" in data:
             data["image/png"] = smaller(data["image/png"])
     nbformat.write(notebook, path)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._common import html_block
 from ._explorer import button, row
+from ._stills import Bundle, with_still
 
 KINDS = {
     "write": "Write and run",
@@ -206,11 +207,11 @@ class Feedback:
     def __repr__(self) -> str:
         return self.message
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> Bundle:
         revealed, given = widgets.HTML(), list[str]()
 
         def reveal(text: str, source: widgets.Button, last: bool) -> None:
-            style = "white-space: pre-wrap; line-height: 1.4; margin: 0.6em 0"
+            style = "white-space: pre-wrap; word-break: normal; line-height: 1.4; margin: 0.6em 0"
             revealed.value += html_block(f'<pre style="{style}">{escape(text)}</pre>')
             source.disabled = last
 
@@ -224,4 +225,4 @@ class Feedback:
         )
         verdict = widgets.HTML(html_block(("✔ " if self.passed else "") + escape(self.message)))
         box = widgets.VBox([verdict, row(hint, solution), revealed])
-        return box._repr_mimebundle_(**options) | {"text/plain": self.message}
+        return with_still(box, {"text/plain": self.message})

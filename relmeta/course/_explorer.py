@@ -19,9 +19,10 @@ from PIL import Image
 
 from .._common import html_block
 from ..plots import STYLE
+from ._stills import Bundle, with_still
 
 Controls = dict[str, widgets.ValueWidget]
-LABELLED: dict[str, Any] = {"style": {"description_width": "130px"}, "layout": {"width": "390px"}}
+LABELLED: dict[str, Any] = {"style": {"description_width": "160px"}, "layout": {"width": "410px"}}
 
 
 class Scene(NamedTuple):
@@ -85,9 +86,9 @@ class Panel:
     def picture(self) -> bytes:
         raise NotImplementedError
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **options: Any) -> Bundle:
         still = {"image/png": self.picture(), "text/plain": "Run this cell to use the controls."}
-        return self.widget._repr_mimebundle_(**options) | still
+        return with_still(self.widget, still)
 
 
 class Explorer(Panel):
@@ -135,7 +136,7 @@ class Explorer(Panel):
             steps = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
             playback = [self._play, self._frame, *steps]
         controls = row(*self.settings.values(), *self.live.values())
-        below = row(*playback), row(*buttons), self.image, self.status
+        below = row(*buttons), row(*playback), self.image, self.status
         self.widget.children = [self.question, controls, *below]
         if playback:
             self.live["frame"] = self._frame

@@ -15,6 +15,7 @@ def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
     defaults = {
         "--ip": "127.0.0.1",
         "--ServerApp.root_dir": str(folder),
+        "--FileContentsManager.pre_save_hook": "relmeta.course._stills.before_save",
         "--LabApp.default_url": f"/lab/tree/{first_lesson}",
     }
     given = {option.partition("=")[0] for option in options}

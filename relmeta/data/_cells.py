@@ -54,7 +54,8 @@ def looks_like_data(cell: Cell) -> bool:
     """Whether a cell is a time or a botched one, and so cannot be a title or a header."""
     if isinstance(cell, float) or plain(cell) in MISSING:
         return True
-    return bool(re.match(r"[-−+<>≤(\[.,\s]*\d", cell)) and not re.search(r"[^\W\d]{3}", cell)
+    long_words = set(re.findall(r"[^\W\d]{3,}", cell.casefold())) - words.UNITS
+    return bool(re.match(r"[-−+<>≤~≈(\[.,\s]*\d", cell)) and not long_words
 
 
 def _marks(cells: Iterable[Cell]) -> tuple[dict[str, str], str | None]:
@@ -111,7 +112,9 @@ def _why_not_a_number(cell: str, decimal: str) -> str:
     if DATE.match(cell):
         return f"{cell!r} is a calendar date. Give ages: the time since each unit's start."
     if re.search(r"\d:\d\d", cell):
-        return f"{cell!r} is a clock time. Convert it to a plain number, such as hours."
+        return (
+            f"{cell!r} is a clock time or a duration. Convert it to a plain number, such as hours."
+        )
     if RANGE.fullmatch(cell):
         return f"{cell!r} looks like {UNSUPPORTED}"
     style = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
@@ -133,15 +136,13 @@ def censored_flags(column: Column, marked: Array, censored_value: object, events
     ask = f"Say which value means {'end of record' if events else 'censored'} with censored_value=."
 
     # A header's legend, as in "censored (0 = yes)", can reverse its name.
-    legend = re.search(r"[01]\s*[=:]", column.header) and not re.search(
-        r"1\s*[=:]\s*(yes|true)", column.header, re.IGNORECASE
-    )
+    legend = re.search(r"[01]", re.sub(r"(?i)1\W*(yes|true)|0\W*(no|false)", "", column.header))
     name = "" if legend else plain(column.header)
     if censored_value is not None:
         censored = {plain(censored_value)}
         failed = distinct - censored
         require(
-            len(failed) <= 1 or failed <= words.FAILED,
+            failed <= words.FAILED or (len(failed) == 1 and not failed & words.CENSORED),
             f"Column {column.header!r} holds {listed}. With censored_value={censored_value!r} "
             "it may hold just one other value, for failed. Check the value, or recode the column.",
         )
@@ -162,8 +163,12 @@ def censored_flags(column: Column, marked: Array, censored_value: object, events
         if code in failed:
             column.refuse(i, "the time is marked as censored, but this says failed. Correct one.")
         if not code:
-            column.refuse(i, f"the cell is empty. Fill it in. Or: {ask}")
+            column.refuse(
+                i, "the cell is empty. Fill it in, or name the mark with censored_value=."
+            )
         if code in words.END:
             column.refuse(i, f"{code!r} marks a repairable system's record. Read it as events.")
-        column.refuse(i, f"{code[:80]!r} could mean either; the column holds {listed}. {ask}")
+        column.refuse(
+            i, f"{code[:80]!r} could mean failed or not; the column holds {listed}. {ask}"
+        )
     return np.array([code in censored for code in codes]) | marked

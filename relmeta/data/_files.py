@@ -49,7 +49,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError) as error:
-        raise ValueError(f"The file is not {encoding} text ({error}). Set encoding.") from None
+        raise ValueError(f"The file is not {encoding} text ({error}). Set encoding=.") from None
     require("\0" not in text, "This is not a text file or a workbook. Save it as CSV or xlsx.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), encoding
 
@@ -59,11 +59,10 @@ def _detect(content: bytes) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeError:
-        pass
-    else:
+    as_utf8 = content.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    # Mostly valid UTF-8 is UTF-8: decoding will then name the stray byte.
+    if broken <= (len(as_utf8) - len(as_utf8.encode("ascii", "ignore"))) / 4:
         return "utf-8"
     # Digits are the same in every legacy code page, so a wrong guess can only garble names.
     # Detection needs more than a few accents to go on; until then Western Europe is likeliest.

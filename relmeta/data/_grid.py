@@ -1,6 +1,7 @@
 """From any source to rows of cells, without yet asking what they mean."""
 
 import csv
+import datetime
 import io
 import re
 import warnings
@@ -119,6 +120,8 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
 def _cell(value: Any) -> Cell:
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value) if value == value else ""
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds() // 3600:.0f}:{value.seconds // 60 % 60:02}"
     return "" if value is None or value is pd.NA else str(value).strip()
 
 
@@ -128,16 +131,29 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
         yield number, [_cell(value) for value in values]  # a blank row here is a missing time
 
 
+def _has_uncalculated_formula(archive: zipfile.ZipFile) -> bool:
+    """Such a cell would read as blank, and its row could be skipped."""
+    pattern = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
+        with archive.open(name) as sheet:
+            text = b""
+            while more := sheet.read(1 << 20):
+                text = text[-10_000:] + more
+                if b"<f>" in text and pattern.search(text):
+                    return True
+    return False
+
+
 def _sheets(content: bytes, wanted: str | None) -> list[Grid]:
     import openpyxl
 
     damaged = "This is not a readable xlsx workbook. Save it again as xlsx or CSV."
     try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        archive = zipfile.ZipFile(io.BytesIO(content))
     except zipfile.BadZipFile:
         raise ValueError(damaged) from None
     require(
-        unpacked <= MOST_UNPACKED,
+        sum(entry.file_size for entry in archive.infolist()) <= MOST_UNPACKED,
         f"The workbook unpacks to more than the limit of {MOST_UNPACKED / 1e6:g} MB. "
         "Save the sheet you need as CSV.",
     )
@@ -145,8 +161,13 @@ def _sheets(content: bytes, wanted: str | None) -> list[Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which we do not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        uncalculated = _has_uncalculated_formula(archive)
     except Exception as error:  # a damaged workbook can fail in many ways
         raise ValueError(damaged) from error
+    require(
+        not uncalculated,
+        "The workbook has formulas with no saved value. Open it in a spreadsheet and save it.",
+    )
 
     def rows_of(sheet: Any) -> Iterator[Row]:
         sheet.reset_dimensions()  # some programs record too small a size

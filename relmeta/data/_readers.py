@@ -10,9 +10,10 @@ import pandas as pd
 from .._common import require
 from . import _vocabulary as words
 from ._cells import Cell, Column, censored_flags, codes_of, decimal_mark, numbers
+from ._columns import check_one_system, choose_columns
 from ._containers import Events, Lifetimes, first_bad_time
 from ._grid import SPACES, grids
-from ._layout import Choice, Layout, choose_columns, find_layout
+from ._layout import Choice, Layout, find_layout
 from ._vocabulary import plain, unit_of
 
 MOST_UNITS = 10_000_000
@@ -93,6 +94,9 @@ def read_data(
     columns = _collect(layout, positions)
     events = _is_events(columns, "events" if times_are else kind)
 
+    if events and system is None and "system" not in positions:
+        check_one_system(layout, positions)
+
     others = (cell for _, cells in layout.head for cell in cells)
     decimal = decimal or decimal_mark(columns["time"], others, layout.grid.delimiter)
     times, censored = numbers(columns["time"], decimal)
@@ -128,8 +132,9 @@ def _collect(layout: Layout, positions: dict[str, int]) -> dict[str, Column]:
         last.append((number, cells))
         for i, keep in keepers:
             keep(cells[i] if i < len(cells) else "")
-    for number, cells in last:
-        total = words.TOTALS & set(codes_of(cells[: positions["time"]]))
+    for number, cells in [*layout.head, *last]:
+        labels = codes_of(cells)
+        total = words.TOTALS & {*labels, *" ".join(labels[: positions["time"]]).split()}
         require(not total, f"Row {number} looks like a summary, not a unit. Remove it.")
     return columns
 
@@ -185,12 +190,15 @@ def _events(
             system.refuse(
                 system.cells.index(""), "the cell is empty. Name the system in every row."
             )
-        texts = [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in system.cells]
+        texts = [
+            f"{cell:.15g}" if isinstance(cell, float) else " ".join(cell.split())
+            for cell in system.cells
+        ]
         owners, found = pd.factorize(np.array(texts, dtype=object), sort=True)
         names = list(found)
         spellings: dict[str, str] = {}
         for name in names:
-            other = spellings.setdefault(" ".join(name.casefold().split()), name)
+            other = spellings.setdefault(name.casefold(), name)
             if other != name:
                 fault = f"{name!r} and {other!r} may be one system. Spell them alike, or apart."
                 system.refuse(texts.index(name), fault)

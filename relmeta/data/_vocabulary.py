@@ -12,9 +12,9 @@ UNITS = _words(
     "h hr hrs hour hours d day days week weeks month months year years s sec seconds min minutes "
     "cycle cycles km miles revolutions stunden tage heures jours horas dias"
 )
-GAPS = _words("gap gaps tbf between interarrival")
+GAPS = _words("gap gaps tbf between interarrival last previous")
 TIME = _words(
-    "time times age ages duration life lifetime lifetimes ttf runtime uptime mileage "
+    "time times age ages duration life lifetime lifetimes ttf runtime uptime mileage odometer "
     "zeit dauer lebensdauer laufzeit temps duree tiempo tempo"
 )
 FAILED = _words(
@@ -23,13 +23,19 @@ FAILED = _words(
 )
 CENSORED = _words(
     "censored c s suspended suspension susp survived surviving running working right alive + "
-    "right_censored still_running still_working not_failed unfailed in_service zensiert censure"
+    "operating no_failure runout run_out retired rc right_censored still_running "
+    "still_working not_failed unfailed in_service zensiert censure"
 )
-END = _words("end ended e stop end_of_observation end_of_test retired ende fin")
+END = _words("end ended e stop end_of_observation end_of_test ende fin")
 TRUE, FALSE = _words("1 true t yes y"), _words("0 false f no n")
 OTHER_CENSORING = _words("left l interval i left_censored interval_censored")
 BOUNDS = _words("left right lower upper time1 time2")
-TOTALS = _words("total totals sum mean average median summe")
+TOTALS = _words("total totals subtotal sum mean average avg median mttf mtbf summe")
+# Words that, in a header or a remark, hint that some units have not failed.
+SURVIVAL = _words(
+    "censored suspended suspension suspensions survived survivors runout running ok none "
+    "not_fail not_failed no_failure in_service"
+)
 
 # Headers that say what a 1 means, and those that do not.
 ONE_IS_CENSORED = _words("censored is_censored right_censored suspended suspension survived")
@@ -38,8 +44,12 @@ STATUS = _words(
     "status state censor censoring cens flag outcome result indicator f_s f_or_s s_f event_type "
     "delta zustand etat estado"
 )
-COUNT = _words("count counts qty quantity frequency freq number_of_units number_in_state anzahl")
-COUNT_OR_INDEX = _words("n number units")
+COUNT = _words(
+    "count counts qty quantity frequency freq number_of_units no_of_units number_of_items "
+    "unit_count number_in_state anzahl"
+)
+COUNTING = _words("n no number count units items qty quantity frequency failures failed")
+LABELS = _words("serial part lot batch order")  # "serial number" counts nothing
 SYSTEM = _words("system unit machine engine asset equipment vehicle device serial item id anlage")
 
 
@@ -63,12 +73,16 @@ def role_of(header: object) -> tuple[str, int]:
         return name, 3
     if name in STATUS | ONE_IS_CENSORED | ONE_IS_FAILED:
         return "status", 3 if name in ONE_IS_CENSORED | {"event", "failed"} else 2
-    if name in COUNT | COUNT_OR_INDEX:
-        return "count", 2 if name in COUNT else 1
-    if words & (TIME | GAPS) or name in UNITS - {"s", "d"} or name == "t":
+    if name in COUNT and "(" not in str(header):  # "Frequency (Hz)" is a measurement
+        return "count", 2
+    # "Days" is a time, but "Model year" is not.
+    units = words & UNITS - {"d", "s", "min", "day", "week", "month", "year"}
+    if (
+        words & (TIME | GAPS - {"last", "previous"})
+        or units
+        or name in ("t", "day", "week", "month")
+    ):
         return "time", 2 if len(words) == 1 or "failure" in words else 1
-    if any(len(word) > 3 for word in words & UNITS):
-        return "time", 1
     if words & {"status", "state", "censored", "censoring", "suspended"}:
         return "status", 1
     if words & SYSTEM and words <= SYSTEM | {"no", "number", "name", "nr"}:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._common import Array, require
+from .._common import Array
 from ..data import Events, Lifetimes
 from ..models._likelihood import Likelihood, NoMaximumError
 from ..models._numerics import quietly
@@ -53,16 +53,14 @@ def resampled(
         yield Lifetimes(np.minimum(lives, stops), lives > stops)
 
 
-def refits(likelihood: Likelihood, theta: Array, resamples: int, rng: np.random.Generator) -> Array:
-    """Return the estimates (parameters, resamples), on the original fit's time scale."""
+def refits(
+    likelihood: Likelihood, theta: Array, resamples: int, rng: np.random.Generator
+) -> list[Array]:
+    """Return the estimate from each resample that has one, on the original fit's time scale."""
     estimates = []
     for data in resampled(likelihood, theta, resamples, rng):
         with contextlib.suppress(NoMaximumError):
             again = type(likelihood)(data)
             log_theta = np.log(again.to_theta(again.scan(margin=0).peaks.points[:, 0]))
             estimates.append(np.exp(again.rescale(log_theta, again.unit / likelihood.unit)))
-    require(
-        len(estimates) >= resamples / 2,
-        "Most resamples have no maximum, so the bootstrap cannot be trusted. Use kind='profile'.",
-    )
-    return np.array(estimates).T
+    return estimates

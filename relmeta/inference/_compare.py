@@ -62,6 +62,7 @@ def compare(
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
     if table["loglik"].isna().all():
         raise NoMaximumError(table["notes"].iloc[0])
+    require(np.isfinite(table[by]).any(), "There are too few data for AICc. Use by='aic'.")
     table.insert(5, "delta", table[by] - table[by].min())
     return table.sort_values(by, kind="stable")
 

@@ -49,6 +49,20 @@ def estimate_with_limits(
             notes.append(f"Wald intervals do not apply, since {obstacle}. These are profile ones.")
         else:
             notes += likelihood.wald_doubt()
+    if kind == "bootstrap":
+        require_count("resamples", resamples, least=int(np.ceil(2 / (1 - level) - 1 - 1e-9)))
+        thetas = refits(likelihood, theta, resamples, np.random.default_rng(rng))
+        tail = (1 - level) / 2
+        if lost := resamples - len(thetas):
+            notes.append(f"{lost} of {resamples} resamples had no maximum and were left out.")
+        # Those are the extreme samples, so too many of them would bias the limits.
+        if lost > tail * resamples:
+            kind = "profile"
+            notes.append("That is too many for the bootstrap. These are profile intervals.")
+        else:
+            values = quantities(np.transpose(thetas))
+            lower = np.quantile(values, tail, axis=1, method="lower")
+            limits = np.array([lower, np.quantile(values, 1 - tail, axis=1, method="higher")])
     if kind == "profile":
         drop = z**2 / 2
         wide = scan if drop < RIVAL_MARGIN else likelihood.scan(drop + 1)
@@ -56,14 +70,6 @@ def estimate_with_limits(
         limits = region.extremes(lambda points: quantities(likelihood.to_theta(points)))
         if region.cut_off and likelihood.cut_off:
             notes.append(likelihood.cut_off)
-    if kind == "bootstrap":
-        require_count("resamples", resamples, least=int(np.ceil(2 / (1 - level) - 1 - 1e-9)))
-        thetas = refits(likelihood, theta, resamples, np.random.default_rng(rng))
-        if lost := resamples - thetas.shape[1]:
-            notes.append(f"{lost} of {resamples} resamples had no maximum and were left out.")
-        values = quantities(thetas)
-        lower = np.quantile(values, (1 - level) / 2, axis=1, method="lower")
-        limits = np.array([lower, np.quantile(values, (1 + level) / 2, axis=1, method="higher")])
     return np.exp([estimate, *limits]), kind, notes
 
 

@@ -46,7 +46,9 @@ class Region:
             within = likelihood.ridge(middle).values >= self.floor
             good, bad = np.where(within, middle, good), np.where(within, bad, middle)
         low, high = good.reshape(2, -1, 1)
-        shares = (1 - np.cos(np.linspace(0, np.pi, 25 if self.fine else 7))) / 2
+        shares = (
+            1 - np.cos(np.linspace(0, np.pi, max(3, min(25 if self.fine else 7, 500 // len(low)))))
+        ) / 2
         spine = likelihood.ridge((low * (1 - shares) + high * shares).ravel())
         known = np.flatnonzero(inside & self.fine)
         spine = spine.joined(ridge.take(known[:: 1 + len(known) // 100]), scan.peaks)

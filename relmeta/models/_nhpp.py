@@ -159,7 +159,9 @@ class ImprovedNHPPLikelihood(Likelihood):
         return None
 
     def wald_doubt(self) -> list[str]:
-        doubt = "With so few failures the Wald interval for β is too narrow. Use kind='profile'."
+        doubt = (
+            "With under 50 failures the Wald interval for β can be too narrow. Use kind='profile'."
+        )
         return [doubt] if self.count < 50 else []
 
     def notes(self, theta: Array, value: float) -> list[str]:

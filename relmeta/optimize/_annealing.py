@@ -97,6 +97,6 @@ def annealing(
 def _warm_enough(search: Search, rng: np.random.Generator) -> float:
     """Solve exp(−Δ/T) = 0.8, with Δ the median difference between random points."""
     values = search.evaluate(rng.random((30, search.dimension)))
-    differences = np.abs(np.diff(values[np.isfinite(values)]))
+    differences = np.abs(np.diff(np.clip(values[np.isfinite(values)], -1e290, 1e290)))
     differences = differences[differences > 0]
     return float(np.median(differences) / -np.log(0.8)) if differences.size else 1.0

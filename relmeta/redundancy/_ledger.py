@@ -66,7 +66,9 @@ class Ledger:
 
     def ties(self) -> tuple[Design, ...]:
         others = (d for d in self.designs.values() if d.counts != self.best.counts)
-        return tuple(d for d in others if d.unreliability <= self.tie_level)[:MOST_TIES]
+        # When the reliability is the smaller number, a tie must match that closely too.
+        level = min(self.tie_level, 1 - self.best.reliability * (1 - self.tolerance))
+        return tuple(d for d in others if d.unreliability <= level)[:MOST_TIES]
 
     def improve_counts(self) -> None:
         """Add, remove or move single parts while that helps, for a good design early on."""

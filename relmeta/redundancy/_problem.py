@@ -110,12 +110,13 @@ class RedundancyProblem(Summarised):
                 i in needed,
                 f"Subsystem {name} is on no minimal path, so it never matters. Check the paths.",
             )
-        least = self._used(np.ones(len(parts)), self._column("min_reliability"))
+        with np.errstate(over="ignore"):
+            least = self._used(np.ones(len(parts)), self._column("min_reliability"))
         for key, need, limit in zip(RESOURCES, least, self._limits, strict=True):
             require(
                 need <= limit,
                 f"No design meets the {key} limit of {limit:g}: one of the cheapest parts in each "
-                f"subsystem already needs {need:.6g}. Raise the limit.",
+                f"subsystem already needs {need:.6g}. Raise the limit, or check the constants.",
             )
 
     def _checked(self, paths: Any) -> tuple[tuple[str, ...], ...]:

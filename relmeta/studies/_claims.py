@@ -83,7 +83,9 @@ class Reproduction(Summarised):
         } | {title: table.reset_index() for title, table in self.tables.items()}
         lines = [self._summary()[0] + "."]
         for title, table in sections.items():
-            cells = table.map(lambda cell: f"{cell:.4g}" if isinstance(cell, float) else cell)
+            cells = table.map(
+                lambda cell: f"{cell:.4g}" if isinstance(cell, float) else cell
+            ).replace("nan", "–")
             rows = [table.columns, ["---"] * table.shape[1], *cells.to_numpy()]
             lines += ["", f"### {title}", "", *(f"| {' | '.join(map(str, row))} |" for row in rows)]
         return "\n".join(lines)

@@ -134,9 +134,10 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
     hits, total = table["hits"].groupby(level=1).sum(), runs * len(DESIGNS)
     for variant in list(VARIANTS)[1:]:
         pair = hits[[variant, "no Lévy step"]].to_numpy()
-        p_value = fisher_exact([pair, total - pair], "greater").pvalue
-        ours = f"{pair[0]} against {pair[1]} hits of {total}, p = {p_value:.1g}"
-        found.append(check(f"The Lévy step helps, at {variant}", "yes", ours, p_value < 0.05))
+        p_value = fisher_exact([pair, total - pair]).pvalue
+        ours = f"{pair[0]} against {pair[1]} hits of {total}, two-sided p = {p_value:.1g}"
+        helps = pair[0] > pair[1] and p_value < 0.05
+        found.append(check(f"The Lévy step helps, at {variant}", "yes", ours, helps))
     recomputed = pd.DataFrame(
         designs, ["counts", "reliability", "optimum's MPI (%)", "cost slack"]
     ).T

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
+from .. import datasets
 from .._common import Array, Seed, Summarised, require, require_count
 from ..optimize import METHODS
 from ..optimize.functions import Problem
@@ -131,7 +132,8 @@ def race(
         (variables, points), scores points outside the box as infinite, and ends the run
         when the budget is spent.
     problems : sequence
-        Each is a `functions.Problem`, a `RedundancyProblem`, or a name such as "ackley-10".
+        Each is a `functions.Problem`, a `RedundancyProblem`, or a name such as "ackley-10"
+        or "bridge".
         For a fit, see `likelihood_problem`.
     seeds : int
         Runs of each method on each problem.
@@ -199,6 +201,8 @@ def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
 
 
 def _problem(entry: Problem | RedundancyProblem | str) -> Problem:
+    if isinstance(entry, str) and entry in datasets.catalogue().query("kind == 'problem'").index:
+        return allocation_problem(datasets.load(entry))
     if isinstance(entry, str):
         name, _, variables = entry.rpartition("-")
         return test_function(name, int(variables)) if variables.isdigit() else test_function(entry)

@@ -65,7 +65,13 @@ def _scipy_de(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: 
 
 
 def _scipy_annealing(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: Any) -> None:
-    optimize.dual_annealing(fun, bounds, rng=rng, **settings)
+    point, free = bounds[:, 0].copy(), bounds[:, 0] < bounds[:, 1]  # it refuses fixed variables
+
+    def of_free(x: Array) -> float:
+        point[free] = x
+        return fun(point)
+
+    optimize.dual_annealing(of_free, bounds[free], rng=rng, **settings)
 
 
 BASELINES: dict[str, Callable[..., None]] = {

@@ -18,7 +18,8 @@ def second_variable(digits: np.ndarray, low: float, high: float) -> float:
 
 def digits_needed(width: float, spacing: float) -> int:
     """Return the fewest digits whose grid, on a range this wide, is at least this fine."""
-    return int(np.ceil(np.log(width / spacing) / np.log(5)))
+    exact = np.log(width / spacing) / np.log(5)
+    return int(np.ceil(exact - 1e-12))  # so that rounding error cannot turn 3 into 4
 
 
 def _drive(rule: Answer) -> str:
@@ -91,11 +92,16 @@ EXERCISES = [
         "We need 5ᵘ ≥ width / spacing, so u is ln(width / spacing) / ln 5, rounded up. Each digit "
         "is worth 0.7 of a decimal, and 14 decimals on a range of 45 take 23 digits.",
         digits_needed,
-        [(10.0, 0.001), (45.0, 1e-14), (1.0, 0.19), (3.0, 2.0)],
+        [(10.0, 0.001), (45.0, 1e-14), (1.0, 0.19), (3.0, 2.0), (125.0, 1.0)],
         [
             Mistake("np.ceil", "np.floor", "Rounding down leaves the grid too coarse."),
             Mistake(
                 "np.ceil", "np.round", "Rounding to the nearest can leave the grid too coarse."
+            ),
+            Mistake(
+                " - 1e-12",
+                "",
+                "Right, except when the answer is exact and a tiny error tips it over.",
             ),
             Mistake("np.log(5)", "np.log(10)", "These digits are in base 5, not base 10."),
         ],
@@ -104,7 +110,8 @@ EXERCISES = [
         "1d",
         "open",
         "Cliffs",
-        "The strings `1444` and `2000` are neighbours on the line, yet share no digit. Among all "
+        "The strings `1444` and `2000` are neighbours on the line, yet share no digit. A "
+        "step that changes several digits is a *cliff*. Among all "
         "624 pairs of neighbours with four digits, count how many differ in 1, 2, 3 and 4 digits. "
         "Repeat for nine *binary* digits. Which code has more cliffs, and which has the worse one?",
         [

@@ -51,7 +51,9 @@ EXERCISES = [
         "Splicing moves whole variables between strings, which suits a sum of one-variable terms. "
         "But it never makes a new segment: only expansion and the random digit added at "
         "a freeze do. "
-        "Comparison makes new segments all the time. Lesson 07 shows how to settle such a contest.",
+        "Comparison makes new segments all the time. At this budget neither rule solves the "
+        "problem, and nine seeds cannot separate them. Lesson 07 shows how to settle "
+        "such a contest.",
         splice,
         [(*_PAIRS, 1), (*_PAIRS, 2)],
         [
@@ -111,13 +113,15 @@ EXERCISES = [
         "The three-string rule",
         'The paper also compares each string with the two ranked above it: `rule="ranked"`. '
         "Compare it with the pair rule on Ackley's function in 2, 10 and 30 variables, with "
-        "several seeds each. Does the number of variables change your verdict?",
+        "several seeds each and 100,000 evaluations. Does the number of variables change "
+        "your verdict?",
         [
             'rm.functions.problem("ackley", 10) has .fun and .bounds. Pass vectorized=True.',
             "Give both rules the same max_evaluations, and compare medians over the seeds.",
         ],
-        "Expect both to solve two variables, and the ranked rule to fall behind as variables are "
-        "added. Neighbours in rank are often near copies of each other, so the rule shifts nearly "
+        "Both solve two variables. At 10 the pair rule is far ahead, and at 30 this budget "
+        "is too small for either. Neighbours in rank are often near copies of each other, "
+        "so the rule shifts nearly "
         "all digits alike, and expansion then returns nearly the same strings. A good answer "
         "reports the spread over seeds, and moves the optimum as well.",
     ),

@@ -118,8 +118,9 @@ EXERCISES = [
             "problem.with_limits(weight=210) is the problem with 5% more weight.",
             "rm.redundancy.budget_curve(problem, budgets, resource) solves it for many limits.",
         ],
-        "Money gives a smooth gain, since every extra unit can be spent. Volume and weight give "
-        "nothing until a whole part fits, and then a jump. Slack therefore misleads: a limit with "
-        "some room left can be the very one that blocks the next part.",
+        "At 5% choose cost, and at 30% weight. Money gives a smooth gain, since every extra "
+        "unit can be spent. Weight gives nothing until a whole part fits, and then a jump. "
+        "Volume alone gives nothing at all, because weight blocks the next part. So slack "
+        "is a guide to small changes only.",
     ),
 ]

@@ -83,22 +83,23 @@ EXERCISES = [
         "derive",
         "When to overhaul",
         "With $k$ the cost of an overhaul in repairs, the cost rate is "
-        "$(\\lambda_0 T + \\lambda_1 T^\\beta + k)/T$. Derive the $T$ that minimises it. "
+        "$(\\lambda_0 \\tau + \\lambda_1 \\tau^\\beta + k)/\\tau$. Derive the age $\\tau$ "
+        "that minimises it. "
         "Why is $\\lambda_0$ not needed?",
         [
-            "Divide through: λ₀ + λ₁ T^(β−1) + k/T.",
-            "Set the derivative to zero, and multiply by T².",
+            "Divide through: λ₀ + λ₁ τ^(β−1) + k/τ.",
+            "Set the derivative to zero, and multiply by τ².",
         ],
-        "λ₁(β − 1) T^β = k. The constant part λ₀ costs the same per hour at any age, so "
+        "λ₁(β − 1) τ^β = k. The constant part λ₀ costs the same per hour at any age, so "
         "no overhaul "
         "can reduce it. For β ≤ 1 there is no solution, and overhaul never pays.",
         best_age,
         [(0.01, 3.0, 20.0), (1e-6, 1.5, 5.0)],
         [
             Mistake(
-                "(beta - 1)", "beta", "Divide by T before you differentiate: the power is β − 1."
+                "(beta - 1)", "beta", "Divide by τ before you differentiate: the power is β − 1."
             ),
-            Mistake(" ** (1 / beta)", "", "That is T to the power β."),
+            Mistake(" ** (1 / beta)", "", "That is τ to the power β."),
         ],
     ),
     Exercise(
@@ -106,14 +107,16 @@ EXERCISES = [
         "open",
         "Could they have known?",
         "Cut the Halfbeak record at 15,000, 18,000, 20,000 and 22,000 hours. At each cut, test for "
-        "a trend, fit the model, and predict the count at 25,518 hours with an interval. When does "
+        "a trend, fit the improved NHPP, and predict the count at 25,518 hours with an "
+        "interval. When does "
         "the wear-out first show, and do the intervals hold the 71 failures that came?",
         [
             "rm.Events([ages[ages <= cut]], ends=[cut]) is the record as it stood at that age.",
             'Use fit.indices(25518, kind="profile"), and read fit.notes each time.',
         ],
-        "Expect little sign of wear-out at the first cut, and predictions that swing widely just "
-        "as the failures begin to crowd in. An interval covers the uncertainty in the "
+        "The trend first shows at 20,000 hours, well after the best overhaul age. The first "
+        "three intervals hold 71 only because they are enormous, and the last is far too "
+        "high. An interval covers the uncertainty in the "
         "parameters if "
         "the model is right. It covers neither a change of behaviour, nor the scatter of "
         "the count about its mean.",

@@ -46,8 +46,9 @@ EXERCISES = [
         "7a",
         "write",
         "A step that tunes itself",
-        "Our hill climber's fixed step was its downfall. Write a rule that holds the step steady "
-        "when exactly one trial in five succeeds. It will drive a climber in a real race.",
+        "A hill climber with a fixed step gains digits very slowly. Write a rule that "
+        "doubles the step after a success, and shrinks it after a failure, so that it holds "
+        "steady when one trial in five succeeds. It will drive a climber in a real race.",
         [
             "One success and four failures must multiply to 1.",
             "Solve 2 × s⁴ = 1 for the shrinking factor s.",
@@ -72,7 +73,8 @@ EXERCISES = [
         "Holm's correction",
         "Holm's method multiplies the smallest of $m$ p-values by $m$, the next by "
         "$m-1$, and so on. "
-        "This version can call a result significant while it rejects a *stronger* one. Repair it.",
+        "This version can call a result significant and a *stronger* one not "
+        "significant. Repair it.",
         [
             "Try the p-values 0.03 and 0.04 by hand.",
             "An adjusted p-value may never be below the one before it. See np.maximum.accumulate.",

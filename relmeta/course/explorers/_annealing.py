@@ -95,7 +95,8 @@ def annealing_walk() -> Explorer:
     settings = {
         "cooling": slider("cooling ρ", 0.8, 0.3, 0.95, 0.05),
         "rule": menu(
-            "step", {"adaptive (ours)": "adaptive", "proportional to T (paper)": "proportional"}
+            "step size",
+            {"adaptive (ours)": "adaptive", "proportional to T (paper)": "proportional"},
         ),
         "seed": seed_slider(),
     }

@@ -62,7 +62,7 @@ def lambda_run() -> Explorer:
         return Scene(draw, len(states))
 
     settings = {
-        "name": menu("function", ["rastrigin", "ackley", "rosenbrock", "griewank"]),
+        "name": menu("function", ["ackley", "rastrigin", "rosenbrock", "griewank"]),
         "method": menu("method", ["lambda", "lambda-refined"]),
         "seed": seed_slider(),
     }

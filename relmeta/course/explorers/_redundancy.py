@@ -74,7 +74,7 @@ def levy_flights() -> Explorer:
         key(
             left,
             {"normal steps": {"color": GREY}, "Lévy steps": {"color": GREEN}},
-            loc="upper left",
+            loc="lower right",
         )
         betas = np.linspace(0.8, 2, 200)
         right.plot(betas, [mantegna_sigma(beta) for beta in betas], color="black")
@@ -168,7 +168,10 @@ def ablation() -> Explorer:
 
     settings = {"name": menu("problem", PROBLEMS), "runs": slider("runs of each", 5, 2, 50)}
     return Explorer(
-        "Two of these three rows will be identical. Which two?", scene, settings=settings, slow=True
+        "Which two of these rows must be identical, however many runs you make?",
+        scene,
+        settings=settings,
+        slow=True,
     )
 
 
