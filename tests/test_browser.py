@@ -73,6 +73,9 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
             box.get_by_text("Download the report").click()
         report = download.value.path().read_text("utf-8")
         assert f"{3 / 4480:.6g}" in report and "data:image/png" in report
+        (large := tmp_path / "large.csv").write_text("1234\n" * 2_500_000)
+        upload(large)
+        expect(box.get_by_role("alert")).to_contain_text("over the limit of 2,000,000 rows")
         upload(bad)
         expect(box.get_by_role("alert")).to_contain_text("Row 3, column 'time': '<i>$x$</i>'")
         expect(box.get_by_text("Download the report")).to_have_count(0)

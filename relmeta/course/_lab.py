@@ -16,6 +16,8 @@ def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
         "--ip": "127.0.0.1",
         "--ServerApp.root_dir": str(folder),
         "--FileContentsManager.pre_save_hook": "relmeta.course._stills.before_save",
+        # An upload is one message, and the usual limit of 10 MB would drop the connection.
+        "--ServerApp.tornado_settings": '{"websocket_max_message_size": 200000000}',
         "--LabApp.default_url": f"/lab/tree/{first_lesson}",
     }
     given = {option.partition("=")[0] for option in options}

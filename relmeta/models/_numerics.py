@@ -58,3 +58,8 @@ def in_blocks(function: Callable[[Array], Array], columns: Array, size: int) -> 
     step = max(1, 20_000 // size)
     blocks = [function(columns[..., i : i + step]) for i in range(0, columns.shape[-1], step)]
     return np.concatenate(blocks, axis=-1)
+
+
+def summed(function: Callable[[Array], list[Array]], times: Array) -> Array:
+    """Add up `function` over the times, in pieces small enough to stay in the cache."""
+    return np.sum([function(times[i : i + 10_000]) for i in range(0, len(times), 10_000)], axis=0)

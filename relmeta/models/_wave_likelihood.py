@@ -11,7 +11,7 @@ import numpy as np
 from .._common import Array
 from ..data import Events, Lifetimes
 from ._likelihood import RIVAL_MARGIN, Likelihood, Ridge, Scan
-from ._numerics import in_blocks, quietly
+from ._numerics import in_blocks, quietly, summed
 from ._wave import DEEPEST_DIP, WaveI, WaveII, _Wave
 
 TOLERANCE = 1e-7
@@ -93,32 +93,37 @@ class _WaveLikelihood(Likelihood):
         Since ln h ≤ ln h₀ + (h − h₀)/h₀, with h₀ the hazards at the middle, ℓ rises by at
         most the change in Σ w/h₀ − ΣW, whatever γ does. Taylor's theorem bounds that change.
         """
-        x, ends, _ = self.sample
         low, high = stretches[:, :, None]
         alpha, half = (low + high) / 2, (high - low) / 2
-        model = self.family._unchecked([alpha, 0.0])
-        waves, least = model._wave(x), self.floor * alpha[:, 0]
-        gamma = self._best_gamma(waves, least)
-        inverse = 1 / (gamma[:, None] + waves)
-        value = -np.log(inverse).sum(1) - gamma * self.total - model._integral(ends).sum(1)
-        wave_slope, wave_bend = model._wave_slopes(x)
-        integral_slope, integral_bend = model._integral_slopes(ends)
-        drift = self.floor * (inverse.sum(1) - self.total) - integral_slope.sum(1)
-        slope = (drift + np.vecdot(inverse, wave_slope)) * np.hypot(alpha[:, 0], self.alpha0)
+        model, least = self.family._unchecked([alpha, 0.0]), self.floor * alpha[:, 0]
+        gamma = self._best_gamma(model._wave(self.sample.failures), least)
 
-        # A term that swings within the stretch is bounded by its height, not by its series.
-        slow, slow_end = half * x < 0.5, half * ends < 0.5
-        height, wave_third = self._wave_limits(x, high)
-        integral_second, integral_third = self._integral_limits(ends, low, high)
-        rest = np.vecdot(inverse, np.where(slow, wave_third * (half**3 / 6), height - waves))
-        rest += np.where(slow_end, integral_third * (half / 3), integral_second).sum(1) * (
-            half[:, 0] ** 2 / 2
-        )
-        linear = np.abs(drift + np.vecdot(inverse * slow, wave_slope))
-        bend = np.vecdot(inverse * slow, wave_bend) - (integral_bend * slow_end).sum(1)
-        reach = np.where(bend < 0, np.minimum(half[:, 0], -linear / bend), half[:, 0])
+        # Both return sums of: the terms of ℓ; their slopes; the linear and square coefficients
+        # of their series; and a bound on the rest. A term that swings within the stretch has
+        # no useful series, and is bounded more roughly.
+        def from_failures(x: Array) -> list[Array]:
+            wave, (slope, bend) = model._wave(x), model._wave_slopes(x)
+            height, third = self._wave_limits(x, high)
+            inverse, slow = 1 / (gamma[:, None] + wave), half * x < 0.5
+            rest = np.where(slow, third * (half**3 / 6), height - wave)
+            weighted = slope + self.floor, slope * slow + self.floor, bend * slow, rest
+            return [-np.log(inverse).sum(1), *(np.vecdot(inverse, part) for part in weighted)]
+
+        def from_ends(x: Array) -> list[Array]:
+            slope, bend = model._integral_slopes(x)
+            second, third = self._integral_limits(x, low, high)
+            slow, slope = half * x < 0.5, slope + self.floor * x
+            rest = np.where(slow, third * (half / 3), second) * (half**2 / 2)
+            value = gamma[:, None] * x + model._integral(x)
+            return [part.sum(1) for part in (-value, -slope, -slope, -bend * slow, rest)]
+
+        sums = summed(from_failures, self.sample.failures) + summed(from_ends, self.sample.ends)
+        value, slope, linear, bend, rest = sums
+        half, linear = half[:, 0], np.abs(linear)
+        reach = np.where(bend < 0, np.minimum(half, -linear / bend), half)
         bound = value + linear * reach + bend * reach**2 / 2 + rest
-        slack = rest + np.abs(bend) * half[:, 0] ** 2 / 2
+        slack = rest + np.abs(bend) * half**2 / 2
+        slope = slope * np.hypot(alpha[:, 0], self.alpha0)  # along the coordinate, not along α
         return np.array([(gamma - least) / self.rate, value, slope, bound, slack])
 
     @quietly
