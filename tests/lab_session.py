@@ -94,7 +94,7 @@ def panel(page, words):
     # JupyterLab renders only the cells near the screen, so page down until ours appears.
     scroller = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-WindowedPanel-outer")
     for top in range(0, 40_000, 600):
-        if output.count():
+        if output.is_visible():
             break
         scroller.evaluate("(node, top) => node.scrollTo(0, top)", top)
         page.wait_for_timeout(150)

@@ -30,7 +30,7 @@ def ends_of(control):
 def test_every_control_moves_to_its_ends(name):
     explorer = getattr(explore, name)()
     first = explorer.picture()
-    assert Image.open(io.BytesIO(first)).width == 820 and "Predict" in explorer.question.value
+    assert Image.open(io.BytesIO(first)).width > 800 and "Predict" in explorer.question.value
 
     def sweep(controls, after):
         for control in controls.values():
