@@ -10,7 +10,7 @@ from ._fits import (
     reliability_plot,
     ttt_plot,
 )
-from ._searches import convergence_plot, history_plot, proof_plot, run_length_plot, success_plot
+from ._searches import convergence_plot, history_plot, run_length_plot, success_plot
 from ._style import COLORS, STYLE
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "history_plot",
     "mean_cumulative_plot",
     "profile_plot",
-    "proof_plot",
     "reliability_plot",
     "run_length_plot",
     "success_plot",

@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._common import require
-from ..redundancy import Design
-from ._style import BLUE, axes_or_new, color_of, literal
+from ._style import axes_or_new, color_of, literal
 
 if TYPE_CHECKING:
     from ..studies import Race
@@ -73,15 +72,4 @@ def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = Non
         labels.append(style["label"])
     ax.set_yticks(range(len(labels)), labels)
     ax.set(xlabel="success rate", xlim=(-0.05, 1.05), ylim=(len(labels) - 0.5, -0.5))
-    return ax
-
-
-def proof_plot(design: Design, ax: Axes | None = None) -> Axes:
-    """Draw how the exact method closed the gap between its best design and its bound."""
-    progress = (design.reference or design).progress
-    if progress is None:
-        raise ValueError("This design has no proof to draw. Get one from rm.allocate(problem).")
-    ax = axes_or_new(ax)
-    ax.plot(1 - progress["bound"] / progress["best"], color=BLUE)
-    ax.set(yscale="log", xlabel="round of splitting", ylabel="gap: 1 − bound / best")
     return ax

@@ -155,14 +155,6 @@ class RedundancyProblem(Summarised):
         require(np.all((r > 0) & (r < 1)), "Reliabilities must lie between 0 and 1.")
         return Design(self, tuple(map(int, n)), tuple(r.tolist()))
 
-    def penalised(self, counts: Array, reliabilities: Array, penalty: float = 1e3) -> Array:
-        """Return the paper's objective, −R + penalty · Σ max(0, used − limit)².
-
-        The last axis runs over the subsystems.
-        """
-        excess = np.maximum(self._used(counts, reliabilities) - self._limits, 0)
-        return self._unreliability(counts, reliabilities) - 1 + penalty * (excess**2).sum(-1)
-
     @cached_property
     def _columns(self) -> dict[str, Array]:
         rows = [asdict(subsystem) for subsystem in self.subsystems]
