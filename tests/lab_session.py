@@ -74,30 +74,43 @@ def opened(address, token, lesson="", height=900):
         browser.close()
 
 
-def run_all(page):
+def _wait_until_idle(page):
+    """The kernel is idle for an instant between cells, so wait until it stays idle."""
     status = page.locator(".jp-Notebook-ExecutionIndicator")
-    expect(status).to_have_attribute("data-status", "idle", timeout=120_000)
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
-    expect(status).to_have_attribute("data-status", "busy", timeout=60_000)
-    # The kernel is idle for an instant between cells, so wait until it stays idle.
     deadline, idle = time.monotonic() + 240, 0
-    while idle < 8:
+    while idle < 12:
         assert time.monotonic() < deadline
         idle = idle + 1 if status.get_attribute("data-status") == "idle" else 0
         page.wait_for_timeout(200)
 
 
+def _scroll_to(page, target):
+    """JupyterLab renders only the cells near the screen, so page down until `target` appears."""
+    scroller = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-WindowedPanel-outer")
+    for top in [*range(0, 24_000, 600)] * 2:
+        if target.is_visible():
+            return True
+        scroller.evaluate("(node, top) => node.scrollTo(0, top)", top)
+        page.wait_for_timeout(200)
+    return False
+
+
+def run_all(page):
+    # On a busy machine, a Run All given while the kernel is still connecting can be lost.
+    for _ in range(3):
+        _wait_until_idle(page)
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator('.lm-Menu [data-command="runmenu:run-all"]').click()
+        _wait_until_idle(page)
+        if _scroll_to(page, page.locator(".jupyter-widgets").first):
+            return
+    raise AssertionError("Running the lesson produced no widgets.")
+
+
 def panel(page, words):
     """Return the output that holds these words, scrolled into view."""
     output = page.locator(".jp-OutputArea-output", has_text=words).first
-    # JupyterLab renders only the cells near the screen, so page down until ours appears.
-    scroller = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-WindowedPanel-outer")
-    for top in range(0, 40_000, 600):
-        if output.is_visible():
-            break
-        scroller.evaluate("(node, top) => node.scrollTo(0, top)", top)
-        page.wait_for_timeout(150)
+    assert _scroll_to(page, output), words
     output.evaluate("node => node.scrollIntoView({block: 'center'})")
     expect(output).to_be_visible(timeout=30_000)
     return output
