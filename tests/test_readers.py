@@ -281,6 +281,28 @@ def test_refusals_of_repairable_records(source, message):
         rm.read_data(source)
 
 
+@pytest.mark.parametrize(
+    ("header", "early", "late", "options", "message"),
+    [
+        ("Remark", "", "still on test, running", {}, "may say which units are censored"),
+        ("Remark", "", "S", {}, "the cell is empty"),
+        ("Failure mode", "seal", "", {}, "may say which units are censored"),
+        ("Measure", "hours", "days", {}, "mixes units of time"),
+        ("Pump", "north", "south", {"times_are": "ages"}, "may say which system"),
+    ],
+)
+def test_a_column_that_changes_far_down_is_not_ignored(header, early, late, options, message):
+    rows = [f"{i};{early if i <= 2000 else late}" for i in range(1, 2011)]
+    with pytest.raises(ValueError, match=message):
+        rm.read_data("\n".join([f"time;{header}", *rows]), **options)
+
+
+def test_a_long_table_with_harmless_extra_columns():
+    rows = [f"{i},{i + 0.5},site {i // 700}" for i in range(1, 3001)]
+    data = rm.read_data("\n".join(["No,time,Site", *rows]))
+    assert data.times.tolist() == [i + 0.5 for i in range(1, 3001)] and not data.censored.any()
+
+
 def test_limits(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="2,000,000 rows"):
         rm.read_lifetimes(b"1\n" * 2_000_100)

@@ -91,7 +91,7 @@ def _check_ignorable(layout: Layout, i: int, time: int, open_roles: set[str]) ->
         f"Column {header!r} mixes units of time. Convert the times to one unit.",
     )
     whole = all(code.isdigit() and len(code) < 8 for code in codes)
-    numbering = whole and len(codes) > 1 and np.all(np.diff(list(map(int, codes))) == 1)
+    numbering = whole and len(codes) > 1 and np.all(np.diff(list(map(int, codes[:100]))) == 1)
     if name & words.LABELS or (numbering and codes[0] == "1" and name & (words.COUNTING | {"id"})):
         return
 

@@ -20,7 +20,7 @@ class Layout:
     headers: list[str]
     skip: int  # non-blank rows before the data
     titles: int
-    head: list[Row]  # the first rows of data
+    head: list[Row]  # the rows of data by which the columns are judged
     named: bool  # whether the headers are the file's own
 
     def column(self, i: int) -> list[Cell]:

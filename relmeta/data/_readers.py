@@ -2,6 +2,7 @@
 
 from array import array
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from . import _vocabulary as words
 from ._cells import Cell, Column, censored_flags, codes_of, decimal_mark, numbers
 from ._columns import check_one_system, choose_columns
 from ._containers import Events, Lifetimes, first_bad_time
-from ._grid import SPACES, grids
+from ._grid import SPACES, Row, grids
 from ._layout import Choice, Layout, find_layout
 from ._vocabulary import plain, unit_of
 
 MOST_UNITS = 10_000_000
+MOST_CODES = 100  # a column with this many different values holds no status or unit
+EXAMPLES = 100  # rows kept of each new value, to judge an ignored column by
 
 
 def read_lifetimes(source: Any, **options: Any) -> Lifetimes:
@@ -83,15 +86,18 @@ def read_data(
     require(time is not False, "time must name a column: the times cannot be left out.")
     layout = find_layout(grids(source, delimiter, encoding, sheet), time, decimal)
     status = status if event is None else event
-    positions = choose_columns(
-        layout, {"time": time, "status": status, "count": count, "system": system}
-    )
+    choices = {"time": time, "status": status, "count": count, "system": system}
+    positions = choose_columns(layout, choices)
     require(len(set(positions.values())) == len(positions), "One column was named for two roles.")
+    columns, surprises = _collect(layout, positions)
+    # In a long sorted table, a column may show what it means only far below the first rows.
+    layout = replace(layout, head=layout.head + surprises)
+    if (revised := choose_columns(layout, choices)) != positions:
+        positions, columns = revised, _collect(layout, revised)[0]
     require(
         censored_value is None or "status" in positions,
         "censored_value= was given, but no status column was found. Name it with status=.",
     )
-    columns = _collect(layout, positions)
     events = _is_events(columns, "events" if times_are else kind)
 
     if events and system is None and "system" not in positions:
@@ -115,13 +121,20 @@ def read_data(
     return Lifetimes(np.repeat(times, repeats), np.repeat(censored, repeats), **labels)
 
 
-def _collect(layout: Layout, positions: dict[str, int]) -> dict[str, Column]:
-    """Go through the whole table once, keeping only the columns that are needed."""
+def _collect(layout: Layout, positions: dict[str, int]) -> tuple[dict[str, Column], list[Row]]:
+    """Go through the whole table once, keeping only the columns that are needed.
+
+    Also returns some rows for each value that an ignored column did not hold at the top.
+    """
     rows = array("l")
     columns = {role: Column(layout.headers[i], [], rows) for role, i in positions.items()}
     keepers = [(i, columns[role].cells.append) for role, i in positions.items()]
     width, splits_numbers = len(layout.headers), layout.grid.delimiter in (",", SPACES)
-    last: deque[tuple[int, list[Cell]]] = deque(maxlen=8)
+    last: deque[Row] = deque(maxlen=8)
+    ignored = (i for i in range(width) if i not in positions.values())
+    seen = {i: dict.fromkeys(layout.column(i), EXAMPLES) for i in ignored}
+    seen = {i: tally for i, tally in seen.items() if len(tally) < MOST_CODES}
+    surprises: dict[int, list[Cell]] = {}
     for number, cells in layout.rows():
         if len(cells) > width and (splits_numbers or "status" not in positions):
             raise ValueError(
@@ -132,11 +145,15 @@ def _collect(layout: Layout, positions: dict[str, int]) -> dict[str, Column]:
         last.append((number, cells))
         for i, keep in keepers:
             keep(cells[i] if i < len(cells) else "")
+        for i, tally in seen.items():
+            cell = cells[i] if i < len(cells) else ""
+            if tally.get(cell, 0) < EXAMPLES and len(tally) < MOST_CODES:
+                tally[cell], surprises[number] = tally.get(cell, 0) + 1, cells
     for number, cells in [*layout.head, *last]:
         labels = codes_of(cells)
         total = words.TOTALS & {*labels, *" ".join(labels[: positions["time"]]).split()}
         require(not total, f"Row {number} looks like a summary, not a unit. Remove it.")
-    return columns
+    return columns, list(surprises.items())
 
 
 def _is_events(columns: dict[str, Column], kind: str | None) -> bool:
