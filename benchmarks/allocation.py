@@ -37,7 +37,7 @@ def with_repyability(problem):
 
 
 def large(kind, size):
-    """Return a series of random subsystems, or a bridge in series with more of its own kind."""
+    """Return a series of random subsystems, or bridges in series with the rest in parallel."""
     bridge, rng, names = (
         rm.datasets.load("bridge"),
         np.random.default_rng(0),
@@ -50,10 +50,12 @@ def large(kind, size):
             rm.Subsystem(name, a, 1.5, v, w) for name, (a, v, w) in zip(names, draws, strict=True)
         ]
         return rm.RedundancyProblem(parts, series(*names), 60 * size, 100 * size, 100 * size)
-    first, second = (
-        [[str("ABCDE".index(n) + k) for n in path] for path in bridge.paths] for k in (0, 5)
-    )
-    paths = series(first, second if size == 10 else parallel(*names[5:]))
+    whole = size - size % 5
+    blocks = [
+        [[str("ABCDE".index(n) + k) for n in path] for path in bridge.paths]
+        for k in range(0, whole, 5)
+    ]
+    paths = series(*blocks, *([parallel(*names[whole:])] if size > whole else []))
     return rm.RedundancyProblem(parts, paths, 22 * size, 35 * size, 40 * size)
 
 
@@ -68,7 +70,7 @@ def main():
             f"{name}: {ours * 1e3:.0f} ms; repyability {theirs / ours:.0f} ×, and lower by "
             f"{difference:.0e}"
         )
-    for kind, sizes in ("series", (50, 200)), ("network", (6, 7, 8, 10)):
+    for kind, sizes in ("series", (50, 200)), ("network", (8, 10, 12, 15, 20)):
         for size in sizes:
             output, _, megabytes = run_watched([sys.executable, __file__, kind, str(size)])
             print(f"{kind} of {size}: {output}; {megabytes:.0f} MB")

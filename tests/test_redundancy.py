@@ -11,7 +11,17 @@ from scipy.optimize import minimize
 
 import relmeta as rm
 from relmeta.optimize import METHODS
-from relmeta.redundancy import _allocate, _ledger, budget_curve, k_out_of_n, parallel, prove, series
+from relmeta.redundancy import (
+    _allocate,
+    _branch_and_bound,
+    _ledger,
+    _priced_bound,
+    budget_curve,
+    k_out_of_n,
+    parallel,
+    prove,
+    series,
+)
 from relmeta.redundancy._structure import minimal
 
 load = rm.datasets.load
@@ -81,9 +91,9 @@ def test_heuristics_report_only_feasible_designs(method, budget):
     assert "MPI" in str(design)
 
 
-def random_problem(rng):
-    size = rng.integers(2, 7)
-    names = list("ABCDEF"[:size])
+def random_problem(rng, size=None):
+    size = size or rng.integers(2, 7)
+    names = list("ABCDEFGHIJ"[:size])
     paths = []
     while set().union(*paths) != set(names):
         draws = (
@@ -169,6 +179,37 @@ def test_the_two_exact_methods_agree_on_series_systems(seed, monkeypatch):
     assert max(d.unreliability_bound for d in designs) <= min(d.unreliability for d in designs)
 
 
+@pytest.mark.seeds(8, 100)
+def test_the_priced_bound_does_not_change_the_optimum(seed, monkeypatch):
+    problem, designs = random_problem(np.random.default_rng(seed)), []
+    monkeypatch.setattr(_allocate, "LONG_SERIES", 99)
+    for threshold in 1, 99:
+        monkeypatch.setattr(_branch_and_bound, "LARGE_NETWORK", threshold)
+        designs.append(rm.allocate(problem))
+    assert all(design.proved for design in designs)
+    assert max(d.unreliability_bound for d in designs) <= min(d.unreliability for d in designs)
+
+
+@pytest.mark.seeds(10, 100)
+def test_the_priced_bound_is_below_a_design_in_its_box(seed):
+    rng = np.random.default_rng(seed)
+    problem = random_problem(rng, size=8)
+    ranges = [(s.min_reliability, s.max_reliability) for s in problem.subsystems]
+    design = problem.design(rng.integers(1, 4, 8), rng.uniform(*np.transpose(ranges)))
+    n, r = np.array(design.counts, float), np.array(design.reliabilities)
+    problem = problem.with_limits(volume=np.inf, cost=used(problem, n, r)[1], weight=np.inf)
+    cost, reach = problem._costs(n, -np.log(r)), np.geomspace(1e-6, 3, 40)[None, :, None]
+    low, high = (cost * np.exp(sign * reach * rng.random((40, 8))) for sign in (-1, 1))
+    guesses = np.hstack(
+        [rng.exponential(1, (40, 3)) * [0, 1, 0], np.tile(n * np.log1p(-r), (40, 1))]
+    )
+    ledger = _ledger.Ledger(problem, 1e-6, 60)
+    options = _priced_bound.list_options(problem, n + 0 * low, low, high)
+    bounds = _priced_bound.priced_bound(ledger, options, guesses, 20)[0]
+    assert np.all(bounds <= design.unreliability * (1 + 1e-12))
+    assert bounds[0] == pytest.approx(design.unreliability, rel=1e-4)  # the narrowest box
+
+
 def test_the_proof_fails_on_a_design_that_is_not_optimal():
     best = rm.allocate(load("bridge"))
     assert prove(best)
@@ -195,10 +236,24 @@ def test_fifty_subsystems_in_series():
     assert_strictly_feasible(design)
 
 
+def bridges_in_series(count):
+    paths = load("bridge").paths
+    bridges = [[[f"{name}{i}" for name in path] for path in paths] for i in range(count)]
+    return copies_of_bridge(count, series(*bridges))
+
+
+def test_a_network_of_ten_is_proved():
+    design = rm.allocate(bridges_in_series(2))
+    assert_strictly_feasible(design)
+    assert design.proved and design.reliability >= OPTIMA["bridge"][0] ** 2
+    assert design.ties[0].counts == design.counts[5:] + design.counts[:5]
+    rival = rm.allocate(design.problem, "levy-de", 0, reference=design)
+    assert rival.reliability <= design.upper_bound
+
+
 @pytest.mark.parametrize("interrupted", [False, True])
 def test_a_search_cut_short_keeps_its_design_and_an_honest_bound(interrupted, monkeypatch):
-    bridges = [[[f"{name}{i}" for name in path] for path in load("bridge").paths] for i in (0, 1)]
-    problem, clock = copies_of_bridge(2, series(*bridges)), iter(range(40))
+    problem, clock = bridges_in_series(4), iter(range(200))
 
     def interrupt(ledger):
         if next(clock, None) is None:
@@ -209,7 +264,16 @@ def test_a_search_cut_short_keeps_its_design_and_an_honest_bound(interrupted, mo
     design = rm.allocate(problem, time_limit=1)
     assert_strictly_feasible(design)
     assert not design.proved and ("interrupted" if interrupted else "time limit") in design.notes[0]
-    assert OPTIMA["bridge"][0] ** 2 <= design.upper_bound < 1
+    assert OPTIMA["bridge"][0] ** 4 <= design.upper_bound < 1
+
+
+def test_the_first_design_of_a_long_network_is_not_left_at_almost_certain_failure():
+    problem = copies_of_bridge(12, None)
+    ledger = _ledger.Ledger(
+        replace(problem, paths=series(parallel(*problem.names[:2]), *problem.names[2:])), 1e-6, 600
+    )
+    ledger.improve_counts()
+    assert ledger.best.reliability > OPTIMA["series"][0] ** 12 / 2
 
 
 def test_tiny_unreliabilities_keep_their_digits():

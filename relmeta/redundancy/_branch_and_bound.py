@@ -1,20 +1,24 @@
 """The proof for any structure: branch and bound over counts, and over boxes of cost.
 
-A box gives each subsystem a count and a range of cost. Within it, a straight line lies under
-each subsystem's unreliability. The system's unreliability Q is increasing and multilinear in
-those, so Q(lines) + μ (Σ cost − budget) is a lower bound for any μ ≥ 0, least at a corner.
+A box gives each subsystem a count and a range of cost. Two bounds rule boxes out:
+`_priced_bound` cuts down the many count vectors of a large network, and `_corner_bound` is the
+sharper on a small box.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from .._common import Array
 from ._continuous import failure_and_gain, spend_budget
+from ._corner_bound import corner_bound
 from ._ledger import MOST_TIES, Ledger, OutOfRoom
+from ._priced_bound import first_guess, list_options, priced_bound
 from ._problem import RedundancyProblem
 
-MOST_CORNER_AXES = 12  # a box has 2^subsystems corners
+LARGE_NETWORK = 6  # subsystems, from which the priced bound saves more time than it takes
+MOST_CORNER_AXES = 10  # a box has 2^subsystems corners
 MOST_NUMBERS = 20_000_000  # in the open boxes: 160 MB, and a copy while they are sorted
 
 
@@ -24,6 +28,7 @@ class Boxes(NamedTuple):
     high: Array
     bound: Array
     axis: Array  # the subsystem whose range should be split next
+    guess: Array  # where the priced bound starts
 
     def take(self, index: Array | np.bool_) -> "Boxes":
         return Boxes(*(part[index] for part in self))
@@ -39,16 +44,21 @@ def branch_and_bound(ledger: Ledger) -> None:
     size = len(problem.names)
     ledger.record_bound(_count_bound(problem, np.zeros((1, size)))[0])
     ledger.improve_counts()
-    corners = 2**size if size <= MOST_CORNER_AXES else 1
-    batch = int(np.clip(1_500_000 // (corners + 10 * size + len(problem._structure)), 16, 4000))
+    batch = int(np.clip(1_500_000 // (10 * size + len(problem._structure)), 16, 4000))
     empty = np.zeros((1, size))
-    boxes = Boxes(empty, empty, empty, np.array([ledger.bound]), np.zeros(1, int))
+    boxes = Boxes(
+        empty, empty, empty, np.array([ledger.bound]), np.zeros(1, int), first_guess(ledger)
+    )
+    if size >= LARGE_NETWORK:
+        boxes = _priced(ledger, boxes, rounds=80)  # every other box starts from its parent's guess
+        ledger.record_bound(boxes.bound[0])
+        _dive(ledger, boxes, batch)
     closed_bound = np.inf
     close_calls: dict[bytes, tuple[float, Array, Array]] = {}
 
     while len(boxes.bound):
         ledger.check_clock()
-        if 3 * boxes.low.size > MOST_NUMBERS:
+        if 4 * boxes.low.size > MOST_NUMBERS:
             raise OutOfRoom
         # Sorting a large pool is slow, so several batches are taken from it at a time.
         share = min(len(boxes.bound), batch * (1 + len(boxes.bound) // (20 * batch)))
@@ -80,23 +90,58 @@ def branch_and_bound(ledger: Ledger) -> None:
             ledger.offer(n, spend_budget(problem, n, cost))
 
 
-def _count_bound(problem: RedundancyProblem, counts: Array) -> Array:
-    """Bound Q by giving every subsystem at once the best it could have if it came first."""
+def _dive(ledger: Ledger, boxes: Boxes, batch: int) -> None:
+    """Follow a few promising boxes down to whole designs, so that the rest can be cut early."""
+    size = len(ledger.problem.names)
+    for _ in range(size):
+        best = boxes.take(np.argsort(boxes.bound)[: 2 + 3000 // size**2])
+        boxes = _stack(best.take(np.arange(0)), *_choose_next_count(ledger, best, batch))
+
+
+def _open_counts(problem: RedundancyProblem, counts: Array) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield each count, with the range of cost it could have if its subsystem came first.
+
+    The range is empty where the count does not fit.
+    """
     n, cheapest = np.maximum(counts, 1), problem._column("min_reliability")
     spare = problem._limits - problem._used(n, cheapest)
     volume, money, weight = spare.T[:, :, None] + 1e-12 * problem._limits[:, None, None]
     volume, weight = volume + problem._volumes(n), weight + problem._weights(n)
     money = np.maximum(money, 0) + problem._cost_range(n)[0]
-    best = np.ones(n.shape)
     for count in range(1, int(problem._column("max_count").max()) + 1):
-        option = np.full(n.shape[1], float(count))
-        least, most = problem._cost_range(option)
-        fits = (problem._volumes(option) <= volume) & (problem._weights(option) <= weight)
-        fits &= (least <= money) & (count <= problem._column("max_count"))
-        fits &= (counts == 0) | (counts == count)
-        q = failure_and_gain(problem, option, np.clip(money, least, most))[0]
-        best = np.where(fits, np.minimum(best, q), best)
-    return np.where((spare >= 0).all(1), problem._structure.unreliability(best.T), np.inf)
+        option = np.full(n.shape, float(count))
+        least, most = problem._cost_range(option[:1])
+        fits = (problem._volumes(option[:1]) <= volume) & (problem._weights(option[:1]) <= weight)
+        fits &= (count <= problem._column("max_count")) & ((counts == 0) | (counts == count))
+        yield option, least + 0 * option, np.where(fits, np.minimum(money, most), 0)
+
+
+def _count_bound(problem: RedundancyProblem, counts: Array) -> Array:
+    """Bound Q by giving every subsystem at once the best it could have."""
+    best = np.ones(counts.shape)
+    for n, low, high in _open_counts(problem, counts):
+        q = failure_and_gain(problem, n, np.maximum(low, high))[0]
+        best = np.where(low <= high, np.minimum(best, q), best)
+    return problem._structure.unreliability(best.T)
+
+
+def _priced(ledger: Ledger, boxes: Boxes, rounds: int = 8) -> Boxes:
+    """Raise a large network's bounds, in place. All boxes have every count chosen, or none has."""
+    problem, size = ledger.problem, len(ledger.problem.names)
+    if size < LARGE_NETWORK:
+        return boxes
+    alive = np.flatnonzero(boxes.bound <= ledger.tie_level)
+    for rows in _pieces(alive, 1 + 3000 // size):
+        counts, low, high, bound, _, guess = boxes.take(rows)
+        if counts.all():
+            ranges = [(counts, low, high)]
+            guess[:, [0, 2]] = 0  # volume and weight are known to fit
+        else:
+            ranges = list(_open_counts(problem, counts))
+        options = list_options(problem, *np.swapaxes(ranges, 0, 1))
+        found, boxes.guess[rows] = priced_bound(ledger, options, guess, rounds)
+        boxes.bound[rows] = np.maximum(bound, found)
+    return boxes
 
 
 def _choose_next_count(ledger: Ledger, parents: Boxes, batch: int) -> list[Boxes]:
@@ -116,8 +161,8 @@ def _choose_next_count(ledger: Ledger, parents: Boxes, batch: int) -> list[Boxes
 
     complete = np.flatnonzero((children.counts > 0).all(1))
     children.low[complete], children.high[complete] = problem._cost_range(children.counts[complete])
-    pieces = (complete[i : i + 2 * batch] for i in range(0, len(complete), 2 * batch))
-    undecided = children.take((children.counts == 0).any(1))
+    pieces = _pieces(complete, 2 * batch)
+    undecided = _priced(ledger, children.take((children.counts == 0).any(1)))
     return [undecided, *(_bounded(ledger, children.take(piece)) for piece in pieces)]
 
 
@@ -139,63 +184,33 @@ def _bounded(ledger: Ledger, boxes: Boxes) -> Boxes:
     rounding = 1e-13 * problem.cost
     high = np.minimum(high, low + (problem.cost + rounding - low.sum(1, keepdims=True)))
     low = np.maximum(low, high - (high.sum(1, keepdims=True) - spend + rounding))
-    n, low, high, inherited, _ = Boxes(n, low, high, *boxes[3:]).take((low <= high).all(1))
+    n, low, high, inherited, _, guess = Boxes(n, low, high, *boxes[3:]).take((low <= high).all(1))
     if not len(n):
         return boxes.take(np.arange(0))
 
     width = high - low
     spare = problem.cost - low.sum(1, keepdims=True)
     middle = low + width * np.clip(spare / (width.sum(1, keepdims=True) + 1e-300), 0, 1)
-    (q_low, gain_low), (q_high, gain_high), (q_middle, gain_middle) = (
-        failure_and_gain(problem, n, cost) for cost in (low, high, middle)
-    )
+    q_low, q_middle, q_high = (failure_and_gain(problem, n, c)[0] for c in (low, middle, high))
     values = structure.unreliability(q_middle.T)
     if values.min() < ledger.best.unreliability * (1 - 1e-9):
         ledger.offer(n[values.argmin()], middle[values.argmin()])
 
-    # q is convex in the cost while −ln r < 1 + β, and then any tangent lies under it. Failing
-    # that, |dq/dcost| is least at an end of the range, since its log is concave in −ln r.
-    convex = problem._hazard_for(n, low) < 1 + problem._column("beta")
-    tangent = q_middle + gain_middle * (middle - low), q_middle - gain_middle * (high - middle)
-    fallback = q_high + np.minimum(gain_low, gain_high) * width, q_high
-    lines = np.where(convex & (tangent[1] >= q_high / 4), tangent, fallback)
-
     bound = np.maximum(inherited, structure.unreliability(q_high.T))
-    alive = np.flatnonzero(bound <= ledger.tie_level)
-    if len(alive) and n.shape[1] <= MOST_CORNER_AXES:
-        corners = _corner_bound(problem, lines[:, alive], np.array([low[alive], high[alive]]))
-        bound[alive] = np.maximum(bound[alive], corners)
 
     # The bound's error from one subsystem is about its effect on Q times its relative change.
     change = q_low - q_high
     error = np.transpose(structure.importance(q_middle.T)) * change * change / (q_low + 1e-300)
-    return Boxes(n, low, high, bound, error.argmax(1))
+    boxes = _priced(ledger, Boxes(n, low, high, bound, error.argmax(1), guess))
+
+    if (size := n.shape[1]) <= MOST_CORNER_AXES:
+        alive = np.flatnonzero(boxes.bound <= ledger.tie_level)
+        for rows in _pieces(alive, 1 + 1_000_000 // (2**size + len(structure))):
+            ledger.check_clock()
+            corners = corner_bound(problem, n[rows], low[rows], middle[rows], high[rows])
+            boxes.bound[rows] = np.maximum(boxes.bound[rows], corners)
+    return boxes
 
 
-def _corner_bound(problem: RedundancyProblem, lines: Array, ends: Array) -> Array:
-    """Return the best over μ ≥ 0 of the least, over corners, of Q + μ · overspend."""
-    _, count, size = lines.shape
-
-    def spread(pairs: Array) -> list[Array]:
-        """Give each subsystem's pair of values an axis of its own."""
-        return [
-            pairs[:, :, i].reshape(*[1] * i, 2, *[1] * (size - i - 1), count) for i in range(size)
-        ]
-
-    values = problem._structure.unreliability(spread(lines)).reshape(-1, count)
-    overspend = np.reshape(sum(spread(ends), -problem.cost), (-1, count))
-    # Each corner is a line in μ. Cross the best falling line with the best rising one, in turn.
-    columns = np.arange(count)
-    under, over = np.zeros(count, int), np.full(count, len(values) - 1)
-    bound = values[-1]
-    for _ in range(size + 1):
-        run = overspend[over, columns] - overspend[under, columns]
-        price = np.maximum(values[under, columns] - values[over, columns], 0) / (
-            run + 1e-12 * problem.cost
-        )
-        totals = values + price * overspend
-        corner = totals.argmin(0)
-        bound = np.maximum(bound, totals[corner, columns] - price * 1e-14 * problem.cost)
-        overspent = overspend[corner, columns] > 0
-        under, over = np.where(overspent, under, corner), np.where(overspent, corner, over)
-    return bound
+def _pieces(rows: Array, most: int) -> Iterator[Array]:
+    return (rows[i : i + most] for i in range(0, len(rows), most))

@@ -95,9 +95,10 @@ class Ledger:
             values = problem._structure.unreliability(
                 failure_and_gain(problem, options, costs)[0].T
             )
-            if values.min() >= record * (1 - 1e-3):
+            least = values.min()
+            if least + 1e-3 * min(least, 1 - least) >= record:
                 break
-            record, n, cost = values.min(), options[values.argmin()], costs[values.argmin()]
+            record, n, cost = least, options[values.argmin()], costs[values.argmin()]
             self.offer(n, cost, improve=False)
             self.check_clock()
         self.offer(n, cost, improve=size <= 30)

@@ -1,11 +1,13 @@
 """System structures, given by path sets: groups of subsystems that together keep it working."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 from typing import Any, TypeAlias, TypeVar
 
-from .._common import require, require_count
+import numpy as np
+
+from .._common import Array, require, require_count
 
 Paths: TypeAlias = list[list[str]]
 Item = TypeVar("Item")
@@ -85,15 +87,32 @@ class Structure:
 
     def importance(self, q: Sequence[Any] | Any) -> list[Any]:
         """Return each subsystem's Birnbaum importance, ∂Q/∂qᵢ."""
-        values = self._values(q)
-        reached: list[Any] = [0.0] * (len(values) - 1) + [1.0]  # the chance of meeting each node
         slopes = [0.0 * each for each in q]
+        for i, reached, if_failed, if_working in self._visits(q):
+            slopes[i] = slopes[i] + reached * (if_failed - if_working)
+        return slopes
+
+    def failure_shares(self, q: Array) -> tuple[Array, Array, Array]:
+        """Return Q, and the shares of it in which each subsystem is found failed and working.
+
+        The two can add up to less than one, since the diagram skips what no longer matters.
+        """
+        failed, working = np.zeros((2, *q.shape))
+        for i, reached, if_failed, if_working in self._visits(q):
+            failed[i] += reached * if_failed
+            working[i] += reached * if_working
+        total = self.unreliability(q)
+        return total, failed * q / total, working * (1 - q) / total
+
+    def _visits(self, q: Sequence[Any] | Any) -> Iterator[tuple[int, Any, Any, Any]]:
+        """Yield each node's subsystem, the chance of meeting it, and Q after either answer."""
+        values = self._values(q)
+        reached: list[Any] = [0.0] * (len(values) - 1) + [1.0]
         for node in reversed(range(2, len(values))):
             i, failed, working = self._nodes[node - 2]
-            slopes[i] = slopes[i] + reached[node] * (values[failed] - values[working])
+            yield i, reached[node], values[failed], values[working]
             reached[failed] = reached[failed] + reached[node] * q[i]
             reached[working] = reached[working] + reached[node] * (1 - q[i])
-        return slopes
 
     def _values(self, q: Sequence[Any] | Any) -> list[Any]:
         values: list[Any] = [0.0, 1.0]
