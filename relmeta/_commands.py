@@ -34,6 +34,8 @@ def fit(arguments: Namespace) -> None:
     from .report import _fit_tables, _ranking, fit_report
 
     _check_new(arguments.report)
+    is_problem = Path(arguments.file).suffix.lower() == ".toml"
+    require(not is_problem, "A TOML file holds a redundancy problem. Use: relmeta allocate FILE")
     options = {name: getattr(arguments, name) for name in READER_OPTIONS}
     options |= {name: False for name in ("status", "count", "system") if options[name] == "none"}
     data = rm.read_data(Path(arguments.file), **options)
@@ -70,6 +72,8 @@ def fit(arguments: Namespace) -> None:
 
 def allocate(arguments: Namespace) -> None:
     _check_new(arguments.report)
+    is_table = Path(arguments.file).suffix.lower() in (".csv", ".tsv", ".xlsx")
+    require(not is_table, "This is a table, not valid TOML. For failure data use: relmeta fit FILE")
     problem = rm.read_problem(Path(arguments.file), arguments.encoding)
     design = rm.allocate(problem, arguments.method, arguments.seed, time_limit=arguments.time_limit)
     if arguments.json:

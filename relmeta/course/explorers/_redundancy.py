@@ -185,7 +185,9 @@ def proof() -> Explorer:
         best, bound = np.asarray(design.progress).T
         diagram, squeeze = figure.subplots(1, 2, width_ratios=(5, 4))
         plots.block_diagram(design, diagram)
-        squeeze.set(xlim=(0, len(best)), ylim=(bound[0] / 2, best[0] * 2), yscale="log")
+        squeeze.plot(best, color="black", alpha=0.2)
+        squeeze.plot(bound, color=BLUE, alpha=0.2)
+        squeeze.set(xlim=(-2, len(best)), ylim=(bound[0] / 2, best[0] * 2), yscale="log")
         squeeze.set(xlabel="round of splitting", ylabel="unreliability")
         key(
             squeeze,
