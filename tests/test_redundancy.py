@@ -168,26 +168,27 @@ def test_no_search_beats_the_bound(seed):
     assert design.unreliability <= found * (1 + 1.001e-6)
 
 
-@pytest.mark.seeds(6, 60)
-def test_the_two_exact_methods_agree_on_series_systems(seed, monkeypatch):
-    problem = random_problem(np.random.default_rng(seed))
-    problem, designs = replace(problem, paths=series(*problem.names)), []
+def assert_both_sides_of_a_threshold_agree(problem, monkeypatch, module, name):
+    designs = []
     for threshold in 1, 99:
-        monkeypatch.setattr(_allocate, "LONG_SERIES", threshold)
+        monkeypatch.setattr(module, name, threshold)
         designs.append(rm.allocate(problem))
     assert all(design.proved for design in designs)
     assert max(d.unreliability_bound for d in designs) <= min(d.unreliability for d in designs)
+
+
+@pytest.mark.seeds(6, 60)
+def test_the_two_exact_methods_agree_on_series_systems(seed, monkeypatch):
+    problem = random_problem(np.random.default_rng(seed))
+    problem = replace(problem, paths=series(*problem.names))
+    assert_both_sides_of_a_threshold_agree(problem, monkeypatch, _allocate, "LONG_SERIES")
 
 
 @pytest.mark.seeds(8, 100)
 def test_the_priced_bound_does_not_change_the_optimum(seed, monkeypatch):
-    problem, designs = random_problem(np.random.default_rng(seed)), []
+    problem = random_problem(np.random.default_rng(seed))
     monkeypatch.setattr(_allocate, "LONG_SERIES", 99)
-    for threshold in 1, 99:
-        monkeypatch.setattr(_branch_and_bound, "LARGE_NETWORK", threshold)
-        designs.append(rm.allocate(problem))
-    assert all(design.proved for design in designs)
-    assert max(d.unreliability_bound for d in designs) <= min(d.unreliability for d in designs)
+    assert_both_sides_of_a_threshold_agree(problem, monkeypatch, _branch_and_bound, "LARGE_NETWORK")
 
 
 @pytest.mark.seeds(10, 100)

@@ -95,7 +95,7 @@ def _dive(ledger: Ledger, boxes: Boxes, batch: int) -> None:
     size = len(ledger.problem.names)
     for _ in range(size):
         best = boxes.take(np.argsort(boxes.bound)[: 2 + 3000 // size**2])
-        boxes = _stack(best.take(np.arange(0)), *_choose_next_count(ledger, best, batch))
+        boxes = _stack(*_choose_next_count(ledger, best, batch))
 
 
 def _open_counts(problem: RedundancyProblem, counts: Array) -> Iterator[tuple[Array, Array, Array]]:
@@ -109,11 +109,11 @@ def _open_counts(problem: RedundancyProblem, counts: Array) -> Iterator[tuple[Ar
     volume, weight = volume + problem._volumes(n), weight + problem._weights(n)
     money = np.maximum(money, 0) + problem._cost_range(n)[0]
     for count in range(1, int(problem._column("max_count").max()) + 1):
-        option = np.full(n.shape, float(count))
-        least, most = problem._cost_range(option[:1])
-        fits = (problem._volumes(option[:1]) <= volume) & (problem._weights(option[:1]) <= weight)
+        option = np.full(n.shape[1], float(count))
+        least, most = problem._cost_range(option)
+        fits = (problem._volumes(option) <= volume) & (problem._weights(option) <= weight)
         fits &= (count <= problem._column("max_count")) & ((counts == 0) | (counts == count))
-        yield option, least + 0 * option, np.where(fits, np.minimum(money, most), 0)
+        yield option, least, np.where(fits, np.minimum(money, most), 0)
 
 
 def _count_bound(problem: RedundancyProblem, counts: Array) -> Array:
@@ -134,10 +134,10 @@ def _priced(ledger: Ledger, boxes: Boxes, rounds: int = 8) -> Boxes:
     for rows in _pieces(alive, 1 + 3000 // size):
         counts, low, high, bound, _, guess = boxes.take(rows)
         if counts.all():
-            ranges = [(counts, low, high)]
+            ranges: list[tuple[Array, ...]] = [(counts, low, high)]
             guess[:, [0, 2]] = 0  # volume and weight are known to fit
         else:
-            ranges = list(_open_counts(problem, counts))
+            ranges = [np.broadcast_arrays(*each) for each in _open_counts(problem, counts)]
         options = list_options(problem, *np.swapaxes(ranges, 0, 1))
         found, boxes.guess[rows] = priced_bound(ledger, options, guess, rounds)
         boxes.bound[rows] = np.maximum(bound, found)
@@ -148,7 +148,7 @@ def _choose_next_count(ledger: Ledger, parents: Boxes, batch: int) -> list[Boxes
     """Make one child for each count that the first undecided subsystem can have."""
     problem = ledger.problem
     if not len(parents.bound):
-        return []
+        return [parents]
     position = (parents.counts == 0).argmax(1)
     most = problem._column("max_count")[position]
     rows, counts = np.nonzero(np.arange(1, most.max() + 1) <= most[:, None])
@@ -191,7 +191,9 @@ def _bounded(ledger: Ledger, boxes: Boxes) -> Boxes:
     width = high - low
     spare = problem.cost - low.sum(1, keepdims=True)
     middle = low + width * np.clip(spare / (width.sum(1, keepdims=True) + 1e-300), 0, 1)
-    q_low, q_middle, q_high = (failure_and_gain(problem, n, c)[0] for c in (low, middle, high))
+    costs = np.array([low, middle, high])
+    q, gain = failure_and_gain(problem, n, costs)
+    q_low, q_middle, q_high = q
     values = structure.unreliability(q_middle.T)
     if values.min() < ledger.best.unreliability * (1 - 1e-9):
         ledger.offer(n[values.argmin()], middle[values.argmin()])
@@ -207,7 +209,7 @@ def _bounded(ledger: Ledger, boxes: Boxes) -> Boxes:
         alive = np.flatnonzero(boxes.bound <= ledger.tie_level)
         for rows in _pieces(alive, 1 + 1_000_000 // (2**size + len(structure))):
             ledger.check_clock()
-            corners = corner_bound(problem, n[rows], low[rows], middle[rows], high[rows])
+            corners = corner_bound(problem, n[rows], costs[:, rows], q[:, rows], gain[:, rows])
             boxes.bound[rows] = np.maximum(boxes.bound[rows], corners)
     return boxes
 

@@ -8,17 +8,19 @@ lower bound for any μ ≥ 0, and it is least at a corner.
 import numpy as np
 
 from .._common import Array
-from ._continuous import failure_and_gain
 from ._problem import RedundancyProblem
 
 
 def corner_bound(
-    problem: RedundancyProblem, n: Array, low: Array, middle: Array, high: Array
+    problem: RedundancyProblem, n: Array, costs: Array, q: Array, gain: Array
 ) -> Array:
-    """Return a lower bound on Q for each box. The lines touch at `middle` where they can."""
-    (_, gain_low), (q_middle, gain_middle), (q_high, gain_high) = (
-        failure_and_gain(problem, n, cost) for cost in (low, middle, high)
-    )
+    """Return a lower bound on Q for each box.
+
+    `costs` stacks the boxes' low ends, middles and high ends; `q` and `gain` are
+    `failure_and_gain` there. The lines touch at the middle where they can.
+    """
+    low, middle, high = costs
+    (_, q_middle, q_high), (gain_low, gain_middle, gain_high) = q, gain
     # q is convex in the cost while −ln r < 1 + β, and then any tangent lies under it. Failing
     # that, |dq/dcost| is least at an end of the range, since its log is concave in −ln r.
     convex = problem._hazard_for(n, low) < 1 + problem._column("beta")

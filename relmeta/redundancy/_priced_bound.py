@@ -45,13 +45,17 @@ def list_options(problem: RedundancyProblem, n: Array, low: Array, high: Array) 
     """The arrays are (counts, boxes, subsystems). A count is closed where `low` > `high`."""
     box, subsystem, count = np.nonzero(np.moveaxis(low <= high, 0, -1))
     at = count, box, subsystem
-    log_cost = np.linspace(np.log(low[at]), np.log(high[at]), CELLS + 1)
-    log_unit_cost = np.log(problem._costs(n, np.ones(1))[at])
-    hazard = np.exp((log_unit_cost - log_cost) / problem._column("beta")[subsystem])
+    ends = np.array([low, np.maximum(low, high)])
+
+    def log_edges(pair: Array) -> Array:
+        return np.linspace(np.log(pair[0][at]), np.log(pair[1][at]), CELLS + 1)
+
+    # The hazard is a power of the cost, so its logarithm is evenly spaced too.
+    log_cost = log_edges(ends / problem.cost)
+    hazard = np.exp(log_edges(problem._hazard_for(n, ends)))
     log_q = n[at] * np.log(np.minimum(-np.expm1(-hazard), ALMOST_ONE))
     volume = problem._volumes(n)[at] / max(problem.volume, TINY)
     weight = problem._weights(n)[at] / max(problem.weight, TINY)
-    log_cost -= np.log(problem.cost)
     return Options(box, subsystem, volume, weight, log_cost, log_q, np.log1p(-np.exp(log_q)))
 
 

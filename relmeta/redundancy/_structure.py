@@ -88,7 +88,7 @@ class Structure:
     def importance(self, q: Sequence[Any] | Any) -> list[Any]:
         """Return each subsystem's Birnbaum importance, ∂Q/∂qᵢ."""
         slopes = [0.0 * each for each in q]
-        for i, reached, if_failed, if_working in self._visits(q):
+        for i, reached, if_failed, if_working in self._visits(q, self._values(q)):
             slopes[i] = slopes[i] + reached * (if_failed - if_working)
         return slopes
 
@@ -97,16 +97,18 @@ class Structure:
 
         The two can add up to less than one, since the diagram skips what no longer matters.
         """
+        values = self._values(q)
         failed, working = np.zeros((2, *q.shape))
-        for i, reached, if_failed, if_working in self._visits(q):
+        for i, reached, if_failed, if_working in self._visits(q, values):
             failed[i] += reached * if_failed
             working[i] += reached * if_working
-        total = self.unreliability(q)
+        total = values[-1]
         return total, failed * q / total, working * (1 - q) / total
 
-    def _visits(self, q: Sequence[Any] | Any) -> Iterator[tuple[int, Any, Any, Any]]:
+    def _visits(
+        self, q: Sequence[Any] | Any, values: list[Any]
+    ) -> Iterator[tuple[int, Any, Any, Any]]:
         """Yield each node's subsystem, the chance of meeting it, and Q after either answer."""
-        values = self._values(q)
         reached: list[Any] = [0.0] * (len(values) - 1) + [1.0]
         for node in reversed(range(2, len(values))):
             i, failed, working = self._nodes[node - 2]
