@@ -297,6 +297,12 @@ def test_a_column_that_changes_far_down_is_not_ignored(header, early, late, opti
         rm.read_data("\n".join([f"time;{header}", *rows]), **options)
 
 
+def test_a_column_that_only_starts_like_row_numbers_may_be_a_count():
+    rows = [f"{i if i <= 200 else 3},{i + 0.5}" for i in range(1, 301)]
+    with pytest.raises(ValueError, match="how many units"):
+        rm.read_data("\n".join(["No,time", *rows]))
+
+
 def test_a_long_table_with_harmless_extra_columns():
     rows = [f"{i},{i + 0.5},site {i // 700}" for i in range(1, 3001)]
     data = rm.read_data("\n".join(["No,time,Site", *rows]))

@@ -5,7 +5,7 @@ import numpy as np
 from .._common import require
 from . import _vocabulary as words
 from ._cells import UNSUPPORTED, codes_of, looks_like_data
-from ._layout import Choice, Layout
+from ._layout import HEAD, Choice, Layout
 from ._vocabulary import plain, role_of
 
 
@@ -91,7 +91,8 @@ def _check_ignorable(layout: Layout, i: int, time: int, open_roles: set[str]) ->
         f"Column {header!r} mixes units of time. Convert the times to one unit.",
     )
     whole = all(code.isdigit() and len(code) < 8 for code in codes)
-    numbering = whole and len(codes) > 1 and np.all(np.diff(list(map(int, codes[:100]))) == 1)
+    top = codes[: HEAD - layout.skip]  # any later rows are examples, with gaps between them
+    numbering = whole and len(top) > 1 and np.all(np.diff(list(map(int, top))) == 1)
     if name & words.LABELS or (numbering and codes[0] == "1" and name & (words.COUNTING | {"id"})):
         return
 

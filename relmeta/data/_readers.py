@@ -92,7 +92,7 @@ def read_data(
     columns, surprises = _collect(layout, positions)
     # In a long sorted table, a column may show what it means only far below the first rows.
     layout = replace(layout, head=layout.head + surprises)
-    if (revised := choose_columns(layout, choices)) != positions:
+    if surprises and (revised := choose_columns(layout, choices)) != positions:
         positions, columns = revised, _collect(layout, revised)[0]
     require(
         censored_value is None or "status" in positions,
