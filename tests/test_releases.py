@@ -1,0 +1,98 @@
+"""Today's package keeps the promises of every release in tests/releases."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import griffe
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from releases import pin
+
+from relmeta.studies import _jobs
+
+ROOT = Path(__file__).parents[1]
+RELEASES = sorted(path.parent.name for path in pin.HERE.glob("*/promises.json"))
+# A constant may get a new value, and a class another private base.
+HARMLESS = {griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE, griffe.BreakageKind.CLASS_REMOVED_BASE}
+
+pytestmark = pytest.mark.parametrize("release", RELEASES)
+
+
+def promised(release, subject):
+    return json.loads((pin.HERE / release / "promises.json").read_text())[subject]
+
+
+@pytest.fixture
+def files(release, tmp_path):
+    try:
+        pin.unpack(release, tmp_path)
+    except (subprocess.CalledProcessError, OSError):
+        if os.environ.get("CI"):
+            raise
+        pytest.skip("needs the git history")
+    return tmp_path
+
+
+def interface(folder):
+    return griffe.load("relmeta", search_paths=[folder], try_relative_path=False)
+
+
+def test_public_names_and_arguments(release, files):
+    old, new = interface(files), interface(ROOT)
+    modules = [name for name in old.modules if not name.startswith("_")]
+    breaks = [
+        each for name in modules for each in griffe.find_breaking_changes(old[name], new[name])
+    ]
+    assert not [each.explain() for each in breaks if each.kind not in HARMLESS]
+
+    # griffe lets a function with **settings lose an argument, since the call still binds.
+    for name in modules:
+        for member in old[name].members.values():
+            if member.is_exported and member.is_function:
+                kept = {each.name for each in new[name][member.name].parameters}
+                assert {each.name for each in member.parameters} <= kept, member.path
+
+    # The top level loads its names lazily, which griffe cannot follow.
+    code = (files / "relmeta" / "__init__.py").read_text("utf-8")
+    exec(code, released := {})
+    exec("from relmeta import *", today := {})
+    assert set(released["__all__"]) <= set(today)
+
+
+def test_command_line_flags(release):
+    assert promised(release, "flags").items() <= pin.flags().items()
+
+
+def test_a_checkpoint_resumes_unaltered(release, tmp_path, monkeypatch):
+    shutil.copytree(pin.HERE / release / "checkpoint", tmp_path, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    monkeypatch.setattr(_jobs, "_run", None)  # nothing may need to run
+    assert pin.studies(tmp_path) == promised(release, "studies")
+    assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+
+def test_a_seed_gives_the_same_run(release):
+    assert pin.studies(None) == pytest.approx(promised(release, "studies"), rel=1e-6)
+
+
+def code_of(path):
+    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+
+
+ALREADY_RUN = [code_of(path) for path in (ROOT / "notebooks").glob("*.ipynb")]
+
+
+def test_notebooks_run(release, files):
+    """Only lessons whose code has changed are run: nbval runs the rest."""
+    for path in sorted((files / "notebooks").glob("*.ipynb")):
+        if code_of(path) in ALREADY_RUN:
+            continue
+        ALREADY_RUN.append(code_of(path))
+        notebook = nbformat.read(path, 4)
+        check = f"import relmeta; assert not relmeta.__file__.startswith({str(files)!r})"
+        notebook.cells.append(nbformat.v4.new_code_cell(check))
+        NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
