@@ -30,10 +30,10 @@ def one_sample(model, size, seed):
 
     def quantities(theta):  # the parameters and one prediction, from one set of resamples
         if repairable:
-            extra = fit._predict("_hazard", np.ones(1), theta)
+            extra = likelihood.predict("hazard", np.ones(1), theta)
         else:
-            extra = likelihood.model(theta)._age_at(-np.log([0.9])) * likelihood.unit
-        return np.vstack([likelihood.rescale(np.log(theta), likelihood.unit), np.log(extra.T)])
+            extra = likelihood.age_at(-np.log([0.9]), theta)
+        return np.vstack([likelihood.family.free_in_unit(theta, likelihood.unit), np.log(extra.T)])
 
     for kind in KINDS:
         table = fit._table(

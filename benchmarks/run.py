@@ -1,13 +1,15 @@
 """Run the benchmarks: all of them, or those named. Needs the `benchmark` extra.
 
-python benchmarks/run.py [fitting allocation optimisers reading redrawing
+python benchmarks/run.py [fitting own_models allocation optimisers reading redrawing
                           interval_coverage full_reproduction]
 """
 
 import importlib
 import sys
 
-NAMES = "fitting allocation optimisers reading redrawing interval_coverage full_reproduction"
+NAMES = (
+    "fitting own_models allocation optimisers reading redrawing interval_coverage full_reproduction"
+)
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or NAMES.split():

@@ -9,7 +9,9 @@ __version__ = "0.1.0"
 _HOMES = {
     "data": "Events Lifetimes read_data read_events read_lifetimes",
     "inference": "Fit IntervalWarning compare diagnostics fit likelihood_ratio_test",
-    "models": "GLFR Exponential ImprovedNHPP NoMaximumError Poisson PowerLaw WaveI WaveII Weibull",
+    "models": "GLFR CustomModel Exponential Gamma ImprovedNHPP Loglogistic Lognormal "
+    "NoMaximumError "
+    "Poisson PowerLaw WaveI WaveII Weibull",
     "optimize": "PAPER_SETTINGS functions minimize strings",
     "redundancy": "Design RedundancyProblem Subsystem allocate read_problem",
     "studies": "race reproduce",

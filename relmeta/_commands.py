@@ -12,7 +12,6 @@ import pandas as pd
 import relmeta as rm
 
 from ._common import bundled, require
-from .cli import READER_OPTIONS
 
 
 def lab(arguments: Namespace) -> int:
@@ -24,7 +23,7 @@ def lab(arguments: Namespace) -> int:
         shutil.copyfile(lesson, folder / lesson.name)
     print(f"The course is in {folder}: {len(new)} lessons copied, {len(lessons) - len(new)} kept.")
     if not arguments.copy_only:
-        from .course._lab import serve
+        from .course import serve
 
         serve(folder, lessons[0].name, arguments.jupyter_options)
     return 0
@@ -36,7 +35,7 @@ def fit(arguments: Namespace) -> None:
     _check_new(arguments.report)
     is_problem = Path(arguments.file).suffix.lower() == ".toml"
     require(not is_problem, "A TOML file holds a redundancy problem. Use: relmeta allocate FILE")
-    options = {name: getattr(arguments, name) for name in READER_OPTIONS}
+    options = {name: getattr(arguments, name) for name in arguments.reader_options}
     options |= {name: False for name in ("status", "count", "system") if options[name] == "none"}
     data = rm.read_data(Path(arguments.file), **options)
     newton_ready = arguments.method != "newton" or (arguments.model and arguments.start)
@@ -108,7 +107,7 @@ def reproduce(arguments: Namespace) -> None:
 
 
 def assignment(arguments: Namespace) -> None:
-    from .course._assignment import write_assignment
+    from .course import write_assignment
 
     written = write_assignment(Path(arguments.folder))
     print(f"Wrote {len(written)} assignments under {Path(arguments.folder) / 'source'}.")

@@ -1,15 +1,36 @@
-"""Small things that every part of the package uses."""
+"""The ground floor: small things that every package uses. It imports nothing of ours."""
 
+from collections.abc import Callable
 from html import escape
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .optimize._search import Array, Seed, require, require_count
+Array: TypeAlias = np.ndarray
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-__all__ = ["Array", "Seed", "Summarised", "bundled", "read_only", "require", "require_count"]
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+def require_count(name: str, value: object, least: int = 1) -> None:
+    valid = isinstance(value, Integral) and int(value) >= least
+    require(valid, f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def quietly(function: Function) -> Function:
+    """Silence floating-point warnings: at the edges of a model, 0 and ∞ are real answers."""
+    return np.errstate(all="ignore")(function)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def read_only(values: Any, dtype: type = float) -> Array:

@@ -42,10 +42,12 @@ def _parser() -> argparse.ArgumentParser:
     fit = command("fit", "fit failure data; without --model, compare all models that suit")
     fit.add_argument(
         "--model",
-        help="glfr, wave-1, wave-2, weibull or exponential; improved-nhpp, power-law or poisson",
+        help="exponential, weibull, lognormal, gamma, loglogistic, glfr, wave-1 or wave-2; "
+        "poisson, power-law or improved-nhpp",
     )
     fit.add_argument("--method", default="profile", help=f"profile (default), newton, {HEURISTICS}")
     fit.add_argument("--start", type=float, nargs="+", help="the parameters Newton starts from")
+    fit.set_defaults(reader_options=READER_OPTIONS)
     reading = fit.add_argument_group("how to read the file (detected by default)")
     for name, text in READER_OPTIONS.items():
         reading.add_argument(f"--{name.replace('_', '-')}", help=text)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ._common import bundled, require
-from .data import read_events, read_lifetimes
+from .data import Lifetimes, read_events, read_lifetimes
 from .redundancy import read_problem
 
 __all__ = ["catalogue", "load"]
@@ -15,6 +15,8 @@ _CATALOGUE = {
     "aarset": ("lifetimes", "", "50 devices with a bathtub hazard (Aarset 1987)"),
     "ball_bearings": ("lifetimes", "million revolutions", "23 bearings (Lieblein & Zelen 1956)"),
     "generator_fans": ("lifetimes", "hours", "70 fans, 58 of them censored (Nelson 1982)"),
+    "turbine_wheels": ("lifetimes", "hours", "432 wheels, each inspected once (Nelson 1982)"),
+    "circuit_breakers": ("lifetimes", "", "4,204 breakers, most with late entry (ReLife)"),
     "simulated_two_peaks": ("lifetimes", "", "60 simulated times with rival GLFR peaks"),
     "halfbeak": ("events", "hours", "one diesel engine (Ascher & Feingold 1984)"),
     "lhd_hydraulics": ("events", "hours", "6 load-haul-dump machines (Kumar & Klefsjö 1992)"),
@@ -45,6 +47,12 @@ def load(name: str) -> Any:
     if kind == "problem":
         return read_problem(bundled("data") / f"{known}.toml")
     path = bundled("data") / f"{known}.csv"
+    if known in ("turbine_wheels", "circuit_breakers"):
+        table = pd.read_csv(path)
+        more = {"after": table.get("after"), "entry": table.get("entry"), "counts": table["count"]}
+        return Lifetimes(
+            table["time"], table["status"] == "censored", unit, f"from {known}", **more
+        )
     data = read_events(path) if kind == "events" else read_lifetimes(path)
     vars(data).update(unit=unit, source=f"from {known}")
     return data

@@ -11,9 +11,7 @@ from matplotlib.figure import Figure
 from ._common import html_block, html_table
 from .data import Events
 from .inference import Fit, IntervalWarning, diagnostics
-from .plots import STYLE, block_diagram, fit_figure
-from .plots._diagram import diagram_size
-from .plots._style import png
+from .plots import STYLE, block_diagram, diagram_size, fit_figure, png
 from .redundancy import Design
 
 __all__ = ["design_report", "fit_report"]
@@ -41,7 +39,7 @@ def _fit_tables(fit: Fit) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Return the tables of a report by title, and its notes."""
     data = fit.data
     # Profile intervals cover better on small samples; on very large ones Wald's are the same.
-    kind = "profile" if len(data.times) <= 20_000 else "wald"
+    kind = "profile" if data.sample.terms <= 40_000 else "wald"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IntervalWarning)  # they are listed with the notes
         tables = {"Parameters": fit.intervals(kind=kind)}

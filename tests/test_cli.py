@@ -100,7 +100,7 @@ def test_reproduce(run):
     [
         ("from relmeta import *", {"matplotlib", "ipywidgets"}),
         ("import relmeta.cli", {"numpy", "pandas", "scipy"}),
-        ("import relmeta.optimize", {"relmeta.models", "relmeta.data", "relmeta._common"}),
+        ("import relmeta.optimize", {"relmeta.models", "relmeta.data"}),
     ],
 )
 def test_imports_stay_light(code, absent):

@@ -169,12 +169,12 @@ def test_a_stored_notebook(path):
         assert "explore." not in cell.source or cell.outputs[0].data["image/png"]
     assert all(word in notebook.cells[0].source for word in ("Goals", "Prerequisites", "Time"))
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((\w+\.ipynb)", text))
-    assert lesson == "8" or NOTEBOOKS[int(lesson) + 1].name in notebook.cells[-1].source
+    assert lesson in "89" or NOTEBOOKS[int(lesson) + 1].name in notebook.cells[-1].source
 
     own = [each for each in EXERCISES.values() if each.key[0] == lesson]
     stored = [cell.source for cell in notebook.cells if cell.id.startswith("exercise-")]
     assert stored == [part for each in own for part in (each._statement, each._cell)]
-    assert lesson in "08" or {each.kind for each in own} == {"write", "bug", "derive", "open"}
+    assert lesson in "089" or {each.kind for each in own} == {"write", "bug", "derive", "open"}
 
 
 def test_nbgrader_gives_full_marks_to_solutions_and_none_to_blanks(tmp_path):

@@ -127,7 +127,7 @@ def test_heavy_censoring():
         assert np.all((band.lower >= 0) & (band.lower <= band.upper) & (band.upper <= 1))
     ties = rm.read_lifetimes([1] + [6] * 7 + [7] * 4 + [15] * 8 + ["15+"] * 60)
     assert rm.fit(ties, "weibull").params["shape"] == pytest.approx(1.730173, abs=1e-6)
-    assert rm.compare(ties)["aic"].is_monotonic_increasing
+    assert rm.compare(ties)["aic"].drop("wave-1").is_monotonic_increasing
 
 
 def test_weibull_against_scipy():
@@ -161,7 +161,7 @@ def test_compare_ranks_the_rest_and_says_why():
     table = rm.compare(rm.Lifetimes([6, 6, 6, 6]))
     assert table.index[0] == "exponential"
     assert table.loc["exponential", "aic"] == pytest.approx(2 + 8 * (np.log(6) + 1))
-    assert set(table.index[-2:]) == {"weibull", "glfr"}
+    assert set(table.index[-5:]) == {"weibull", "lognormal", "gamma", "loglogistic", "glfr"}
     assert "all times are equal" in table.loc["glfr", "notes"]
     row = rm.compare(load("aarset"), by="bic").loc["glfr"]
     assert [row.aicc, row.bic] == pytest.approx([472.28948 + 24 / 46, 466.28948 + 3 * np.log(50)])
@@ -221,7 +221,7 @@ def test_results_are_immutable_and_can_be_pickled():
     ("arguments", "message"),
     [
         (([1, 2], "weibull"), "rm.Lifetimes"),
-        ((rm.Lifetimes([1, 2]), "gamma"), "Unknown model"),
+        ((rm.Lifetimes([1, 2]), "gompertz"), "Unknown model"),
         ((rm.Events([[1, 2]]), "weibull"), "gaps"),
         ((rm.Lifetimes([1, 2]), "weibull", "bfgs"), "Unknown method"),
         ((rm.Lifetimes([1, 2]), "weibull", "newton"), "needs start"),

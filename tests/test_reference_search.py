@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from plain_models import SOURCES, field_record
+from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import sici
 
@@ -113,9 +115,13 @@ def random_events(rng):
 
 @pytest.mark.seeds(4, 200)
 @pytest.mark.parametrize("model", ["poisson", "power-law", "improved-nhpp"])
-def test_no_search_beats_the_process_fit(model, seed):
+@pytest.mark.parametrize("late", [False, True])
+def test_no_search_beats_the_process_fit(model, seed, late):
     rng = np.random.default_rng([seed, len(model)])
     data = random_events(rng)
+    begins = data.ends * rng.uniform(0, 0.5, len(data.ends)) * late
+    seen = [ages[ages > begin] for ages, begin in zip(data.failures, begins, strict=True)]
+    data = rm.Events(seen, data.ends, starts=begins)
     t, ends = data.times, data.ends
 
     def loglik(p):
@@ -123,9 +129,11 @@ def test_no_search_beats_the_process_fit(model, seed):
         if len(p) == 3 and not 0.05 <= beta <= 20:
             return -np.inf
         intensity = constant + weight * beta * t ** (beta - 1)
-        return np.log(intensity).sum() - np.sum(constant * ends + weight * ends**beta)
+        return np.log(intensity).sum() - np.sum(
+            constant * (ends - begins) + weight * (ends**beta - begins**beta)
+        )
 
-    rate = np.log(len(t) / ends.sum())
+    rate = np.log(len(t) / np.sum(ends - begins))
     ranges = [(rate - 4, rate + 1), (rate - 4, rate + 4), (-2.9, 2.9)]
     ranges = {"poisson": ranges[:1], "power-law": ranges[1:]}.get(model, ranges)
     starts = rng.uniform(*np.transpose(ranges), size=(500, len(ranges)))
@@ -142,3 +150,52 @@ def test_no_search_beats_the_process_fit(model, seed):
         return
     assert all(value <= fit.loglik + 1e-6 for value, _ in found)
     assert loglik(list(fit.params.values())) == pytest.approx(fit.loglik, abs=1e-7)
+
+
+def field_loglik(model, p, data):
+    """ℓ with intervals and late entry, from each family's own survival function."""
+    if model == "wave-2":
+        p = p[0], p[1] + DIP * p[0]
+    a, b, g = [*p, 0, 0][:3]
+    family = {
+        "exponential": (stats.weibull_min, 1, 1 / a),
+        "weibull": (stats.weibull_min, a, b),
+        "lognormal": (stats.lognorm, b, a),
+        "gamma": (stats.gamma, a, b),
+        "loglogistic": (stats.fisk, a, b),
+    }.get(model)
+
+    def log_sf(t):
+        if family:
+            return family[0].logsf(t, family[1], scale=family[2])
+        if model == "glfr":
+            return log_one_minus_exp(-g * log_one_minus_exp(a * t + b * t * t / 2))
+        if model == "wave-2":
+            return -b * t - sici(a * t)[0]
+        return -b * t - a * sici(2 * a * t)[0] + np.sin(a * t) ** 2 / np.maximum(t, 1e-300)
+
+    inspected = data.after >= 0
+    exact = data.times[~inspected & ~data.censored]
+    if family:
+        value = family[0].logpdf(exact, family[1], scale=family[2]).sum()
+    else:
+        value = lifetime_loglik(
+            model, (a, b - DIP * a) if model == "wave-2" else p, exact, exact[:0]
+        )
+    at_time, at_after, at_entry = log_sf(np.array([data.times, data.after, data.entry]))
+    value += (at_after + log_one_minus_exp(at_after - at_time))[inspected].sum()
+    return (
+        value + at_time[data.censored].sum() - at_entry.sum() if at_entry.min() > -500 else -np.inf
+    )
+
+
+@pytest.mark.seeds(2, 200)
+@pytest.mark.parametrize("model", rm.models.models_for(rm.Lifetimes([1])))
+def test_no_search_beats_the_fit_to_a_field_record(model, seed):
+    rng = np.random.default_rng([seed, len(model), 1])
+    data = field_record(SOURCES[model], round(10 ** rng.uniform(1.4, 2.3)), rng)
+    size = {"exponential": 1, "glfr": 3}.get(model, 2)
+    starts = rng.uniform(-4, 3, size=(100 if size < 3 and "wave" not in model else 600, size))
+    with np.errstate(all="ignore"):
+        found = max(value for value, _ in climb(lambda p: field_loglik(model, p, data), starts, 3))
+    assert found <= rm.fit(data, model).loglik + 1e-6

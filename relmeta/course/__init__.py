@@ -7,8 +7,10 @@ from IPython.core.getipython import get_ipython
 
 from ..plots import STYLE
 from . import explorers as explore
+from ._assignment import write_assignment as write_assignment
 from ._exercise import Exercise
 from ._explorer import Explorer, Scene
+from ._lab import serve as serve
 from .exercises import exercise
 
 __all__ = ["Exercise", "Explorer", "Scene", "exercise", "explore", "setup"]

@@ -1,6 +1,13 @@
 """Containers for failure data, and readers for the files it comes in."""
 
-from ._containers import Events, Lifetimes
+from ._events import Events
+from ._files import Source as Source
+from ._files import decode as decode
+from ._files import read_bytes as read_bytes
+from ._lifetimes import Lifetimes
+from ._lifetimes import as_record as as_record
 from ._readers import read_data, read_events, read_lifetimes
+from ._sample import Sample as Sample
+from ._sample import Tally as Tally
 
 __all__ = ["Events", "Lifetimes", "read_data", "read_events", "read_lifetimes"]

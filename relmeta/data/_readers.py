@@ -11,10 +11,12 @@ import pandas as pd
 from .._common import require
 from . import _vocabulary as words
 from ._cells import Cell, Column, censored_flags, codes_of, decimal_mark, numbers
+from ._checks import first_bad_time
 from ._columns import check_one_system, choose_columns
-from ._containers import Events, Lifetimes, first_bad_time
+from ._events import Events
 from ._grid import SPACES, Row, grids
 from ._layout import Choice, Layout, find_layout
+from ._lifetimes import Lifetimes
 from ._vocabulary import plain, unit_of
 
 MOST_UNITS = 10_000_000
@@ -118,7 +120,7 @@ def read_data(
     }
     if events:
         return _events(columns, times, censored, repeats, times_are, labels)
-    return Lifetimes(np.repeat(times, repeats), np.repeat(censored, repeats), **labels)
+    return Lifetimes(times, censored, counts=repeats, **labels)
 
 
 def _collect(layout: Layout, positions: dict[str, int]) -> tuple[dict[str, Column], list[Row]]:

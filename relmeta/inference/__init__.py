@@ -4,7 +4,8 @@ from . import diagnostics
 from ._compare import LikelihoodRatioTest, compare, likelihood_ratio_test
 from ._fit import fit
 from ._intervals import IntervalWarning
-from ._result import Fit, Overhaul
+from ._overhaul import Overhaul
+from ._result import Fit
 
 __all__ = [
     "Fit",

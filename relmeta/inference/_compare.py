@@ -3,22 +3,24 @@
 import contextlib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
 from .._common import Seed, Summarised, require, require_count
-from ..data import Events, Lifetimes
-from ..models import NoMaximumError
-from ._bootstrap import resampled
-from ._fit import fit, likelihood_of, models_for
+from ..data import Events, Lifetimes, as_record
+from ..models import NoMaximumError, definition_of, models_for
+from ._bootstrap import refit, resampled
+from ._fit import fit
 
 # The null distribution of 2Δℓ, as degrees of freedom mixed equally. A parameter that the
 # simpler model puts on an edge counts only half the time. None: the larger model has a
 # parameter that vanishes from the simpler one, or a flat start, so no χ² applies.
 NESTED: dict[tuple[str, str], tuple[int, ...] | None] = {
     ("exponential", "weibull"): (1,),
+    ("exponential", "gamma"): (1,),
     ("exponential", "glfr"): (1, 2),
     ("exponential", "wave-1"): None,
     ("exponential", "wave-2"): None,
@@ -29,15 +31,16 @@ NESTED: dict[tuple[str, str], tuple[int, ...] | None] = {
 
 
 def compare(
-    data: Lifetimes | Events, models: Iterable[str] | None = None, by: str = "aic"
+    data: Lifetimes | Events, models: Iterable[Any] | None = None, by: str = "aic"
 ) -> pd.DataFrame:
     """Fit several models and rank them, best first.
 
     Parameters
     ----------
     data : Lifetimes or Events
-    models : sequence of str, optional
-        By default, all that suit the data.
+    models : sequence, optional
+        Anything that `fit` takes as a model. By default, all the built-in ones that suit the
+        data; wave-1 is then listed but not ranked, since its rank depends on the unit of time.
     by : {"aic", "aicc", "bic"}
 
     Returns
@@ -48,11 +51,15 @@ def compare(
         the reason in `notes`.
     """
     require(by in ("aic", "aicc", "bic"), "by must be 'aic', 'aicc' or 'bic'.")
-    names = models_for(data) if models is None else [models] if isinstance(models, str) else models
+    data = as_record(data)
+    given = models_for(data) if models is None else models
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     rows: dict[str, list] = {}
-    for name in names:
+    for model in dict.fromkeys(map(definition_of, listed)):
+        name = model if isinstance(model, str) else model.name
+        name += f" ({len(rows) + 1})" if name in rows else ""
         try:
-            result = fit(data, name)
+            result = fit(data, model)
             figures = [len(result.params), result.loglik, result.aic, result.aicc, result.bic]
             rows[name] = [*figures, " ".join(result.notes)]
         except NoMaximumError as error:
@@ -60,11 +67,16 @@ def compare(
     require(rows, "models is empty. Name at least one.")
     columns = ["parameters", "loglik", "aic", "aicc", "bic", "notes"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
-    if table["loglik"].isna().all():
+    scores = table[by].copy()
+    if models is None and "wave-1" in rows:
+        scores["wave-1"] = np.nan
+        table.loc["wave-1", "notes"] += " So it is not ranked, unless you name it."
+    if scores.isna().all():
         raise NoMaximumError(table["notes"].iloc[0])
-    require(np.isfinite(table[by]).any(), "There are too few data for AICc. Use by='aic'.")
-    table.insert(5, "delta", table[by] - table[by].min())
-    return table.sort_values(by, kind="stable")
+    require(np.isfinite(scores).any(), "There are too few data for AICc. Use by='aic'.")
+    table.insert(5, "delta", scores - scores.min())
+    # Rounding must not settle a tie: the model listed first wins it.
+    return table.iloc[np.lexsort([table["loglik"].isna(), table["delta"].round(5)])]
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,8 +94,8 @@ class LikelihoodRatioTest(Summarised):
 
 def likelihood_ratio_test(
     data: Lifetimes | Events,
-    simpler: str,
-    larger: str,
+    simpler: Any,
+    larger: Any,
     *,
     bootstrap: bool = False,
     resamples: int = 199,
@@ -97,31 +109,39 @@ def likelihood_ratio_test(
     Parameters
     ----------
     data : Lifetimes or Events
-    simpler, larger : str
+    simpler, larger
+        Models, as for `fit`. If one is your own, the null distribution is simulated.
     bootstrap : bool
         Simulate the null distribution in any case. Wise on small samples, and for the power
-        law against the improved NHPP, whose mixture fails near β = 1 and below β = 1/2.
+        law against the improved NHPP, whose mixture holds only for β between 1/2 and 2,
+        and not near 1.
     resamples, rng
         For the simulation.
     """
+    pair = definition_of(simpler), definition_of(larger)
     pairs = "; ".join(f"{small} in {large}" for small, large in NESTED)
-    require((simpler, larger) in NESTED, f"{simpler} is not nested in {larger}. Nested: {pairs}.")
-    null = fit(data, simpler)
-    statistic = max(0.0, 2 * (fit(data, larger).loglik - null.loglik))
+    nested = pair in NESTED or not all(isinstance(model, str) for model in pair)
+    require(nested, f"{simpler} is not nested in {larger}. Nested: {pairs}.")
+    null, full = fit(data, simpler), fit(data, larger)
+    statistic = max(0.0, 2 * (full.loglik - null.loglik))
     statistic *= statistic > 1e-8
-    freedoms = NESTED[simpler, larger]
+    freedoms = NESTED.get(pair)
     if freedoms and not bootstrap:
         tails = [chdtrc(k, statistic) if k else float(statistic == 0) for k in freedoms]
         name = " + ".join(f"{'½' * (len(freedoms) - 1)}χ²({k})" for k in freedoms)
         return LikelihoodRatioTest(statistic, float(np.mean(tails)), name)
 
     require_count("resamples", resamples, least=19)
+    require(
+        not null.data.sample.intervals.counts.size,
+        "This test simulates records, which needs every unit's inspection ages. The record has "
+        "only those around each failure. Use compare instead.",
+    )
     simulated = []
     for again in resampled(null._likelihood, null._theta, resamples, np.random.default_rng(rng)):
         with contextlib.suppress(NoMaximumError):
-            low, high = (likelihood_of(again, name) for name in (simpler, larger))
-            tops = [each.scan(margin=0).peaks.values[0] + each.offset for each in (low, high)]
-            simulated.append(max(0.0, 2 * (tops[1] - tops[0])))
+            low, high = (refit(each._likelihood, each._scan, again)[1] for each in (null, full))
+            simulated.append(max(0.0, 2 * (high - low)))
     p_value = (1 + np.sum(np.array(simulated) >= statistic)) / (1 + len(simulated))
     name = f"{len(simulated)} simulated samples"
     if lost := resamples - len(simulated):

@@ -1,4 +1,4 @@
-"""`fit`: one entry point for the reference scan, Newton's method and the heuristics."""
+"""`fit`: one entry point for the reference, Newton's method and the heuristics."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,57 +6,48 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from .._common import Array, Seed, require
-from ..data import Events, Lifetimes
-from ..models import _MODELS
-from ..models._likelihood import Likelihood
-from ..models._numerics import quietly
+from .._common import Array, Seed, quietly, require
+from ..data import Events, Lifetimes, as_record
+from ..models import Likelihood, family_of, likelihood_of, newton
 from ..optimize import METHODS, minimize
-from ._newton import newton
 from ._result import Fit
 
-
-def models_for(data: object) -> list[str]:
-    """Return the names of the models that suit this kind of data."""
-    names = [name for name, model in _MODELS.items() if isinstance(data, model.family._data_type)]
-    require(names, "data must be rm.Lifetimes(times) or rm.Events(ages for each system).")
-    return names
-
-
-def likelihood_of(data: Lifetimes | Events, model: str) -> Likelihood:
-    suitable = models_for(data)
-    fault = f"{model!r} does not suit this data" if model in _MODELS else f"Unknown model {model!r}"
-    hint = " To fit the times between failures, use events.gaps()." * isinstance(data, Events)
-    require(model in suitable, f"{fault}. Choose from: {', '.join(suitable)}.{hint}")
-    return quietly(_MODELS[model])(data)  # type: ignore[no-any-return]
+Start = Mapping[str, float] | Sequence[float] | None
 
 
 def fit(
     data: Lifetimes | Events,
-    model: str,
+    model: Any,
     method: str = "profile",
     rng: Seed = None,
     *,
-    start: Mapping[str, float] | Sequence[float] | None = None,
+    start: Start = None,
+    fixed: Mapping[str, float] | None = None,
     **settings: Any,
 ) -> Fit:
     """Estimate a model's parameters by maximum likelihood.
 
-    The log-likelihood is ℓ = Σ ln h(t) over the failures − Σ H(T) over all units or systems.
+    The log-likelihood is ℓ = Σ ln h(t) over the failures − Σ (H(T) − H(entry)) over all units
+    or systems. A failure known only to lie in (a, b] adds ln(S(a) − S(b)) instead.
 
     Parameters
     ----------
-    data : Lifetimes or Events
-    model : str
-        For lifetimes: "glfr", "wave-1", "wave-2", "weibull" or "exponential".
-        For events: "improved-nhpp", "power-law" or "poisson".
+    data : Lifetimes, Events or scipy.stats.CensoredData
+    model : str, function, CustomModel or continuous SciPy family
+        For lifetimes: "exponential", "weibull", "lognormal", "gamma", "loglogistic", "glfr",
+        "wave-1" or "wave-2". For events: "poisson", "power-law" or "improved-nhpp".
+        A function ``f(t, a, b, ...)`` is a cumulative hazard, or an expected count of
+        failures, with positive parameters.
     method : str
-        "profile" is the deterministic reference: it scans for every peak. "newton" climbs
-        from `start` to the nearest one. Any method of `minimize` may be named too.
+        "profile" is the deterministic reference: a scan for every peak where the model and the
+        record allow one, and otherwise a wide search. "newton" climbs from `start` to the
+        nearest peak. Any method of `minimize` may be named too.
     rng : int or numpy.random.Generator, optional
         For the heuristics.
     start : dict or sequence, optional
         The parameters from which Newton's method starts.
+    fixed : dict, optional
+        Parameters that are known, and so not estimated.
     **settings
         Passed to `minimize`.
 
@@ -80,16 +71,18 @@ def fit(
         method in METHODS or not settings, f"{method} takes no settings: {', '.join(settings)}."
     )
     require(start is None or method == "newton", "start is used only with method='newton'.")
-    likelihood = likelihood_of(data, model)
+    data = as_record(data)
+    family = family_of(model, data).fixing(fixed)
+    likelihood = likelihood_of(family, data)
     scan = likelihood.scan()
-    reference = Fit(model, "profile", None, likelihood, scan, None)
+    reference = Fit(family.name, "profile", None, likelihood, scan, None)
     if method == "profile":
         return reference
     if method == "newton":
         search = _climb(likelihood, start)
     else:
         search = _heuristic(likelihood, method, rng, settings)
-    return Fit(model, method, search, likelihood, scan, reference)
+    return Fit(family.name, method, search, likelihood, scan, reference)
 
 
 @quietly
@@ -112,23 +105,20 @@ def _heuristic(
 
 
 @quietly
-def _climb(
-    likelihood: Likelihood, start: Mapping[str, float] | Sequence[float] | None
-) -> OptimizeResult:
-    family = likelihood.family
-    names = family._names()
+def _climb(likelihood: Likelihood, start: Start) -> OptimizeResult:
+    family, names = likelihood.family, likelihood.family.names
     wanted = f"method='newton' needs start: a value for each of {', '.join(names)}."
     if start is None or (isinstance(start, Mapping) and set(start) != set(names)):
         raise ValueError(wanted)
     values = [start[name] for name in names] if isinstance(start, Mapping) else list(start)
     require(len(values) == len(names), wanted)
-    usable = np.isfinite(family(*values).loglik(likelihood.data))
+    usable = np.isfinite(family.checked_model(values).loglik(likelihood.data))
     require(usable, "The likelihood is zero at this start. Start nearer to the data.")
 
     path: list[Array] = []
-    theta = np.exp(likelihood.rescale(np.log(values), 1 / likelihood.unit))
-    end, converged = newton(family, likelihood.sample, theta[None], likelihood.cone(), path.append)
-    value = likelihood.model(end.T)._loglik(likelihood.sample)[0] + likelihood.offset
+    theta = family.rescaled(np.array(values, dtype=float), 1 / likelihood.unit)
+    end, converged = newton(family, likelihood.sample, theta[None], path.append)
+    value = family.loglik(end.T, likelihood.sample)[0] + likelihood.offset
     return OptimizeResult(
         theta=end[0],
         fun=-float(value),

@@ -7,13 +7,15 @@ surface first and only then polish the extremes with a local solver.
 
 import warnings
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
-from .._common import Array
-from ..models._likelihood import Likelihood, Ridge, Scan
-from ..models._numerics import quietly
+from .._common import Array, quietly
+from ..models import Likelihood, Scan
+
+NUDGE = 1e-6  # the step by which the solver's gradients are taken
 
 
 class Region:
@@ -23,45 +25,21 @@ class Region:
     def __init__(self, likelihood: Likelihood, scan: Scan, drop: float) -> None:
         self.likelihood = likelihood
         self.floor = scan.peaks.values[0] - drop
-        # With much data the region is nearly an ellipsoid, and a coarse outline is enough.
-        self.fine = likelihood.size < 5000
-        spine = self._spine(scan)
+        spine = likelihood.spine(scan, self.floor)
         self.cut_off = bool(np.isin(spine[0], likelihood.limits[0]).any())
-        self.points = np.hstack([spine, self._surface(spine)])
+        rays = self._rays(len(spine))
+        origins = np.repeat(spine, rays.shape[1], axis=1)
+        self.points = np.hstack([spine, self.surface(origins, np.tile(rays, spine.shape[1]))])
 
-    def _spine(self, scan: Scan) -> Array:
-        """Return ridge points spread over each stretch of the first coordinate that is inside."""
-        likelihood, (least, most) = self.likelihood, self.likelihood.limits[0]
-        top = scan.peaks.points[0, 0]
-        ladder = np.clip(top + np.outer([-1, 1], np.geomspace(1e-3, 100, 11)).ravel(), least, most)
-        ridge: Ridge = scan.ridge.joined(scan.peaks, likelihood.ridge(np.unique(ladder)))
-        first, inside = ridge.points[0], ridge.values >= self.floor
-        starts, stops = (
-            np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2).T
-        )
-        good = first[np.concatenate([starts, stops - 1])]
-        bad = first[np.clip(np.concatenate([starts - 1, stops]), 0, len(first) - 1)]
-        for _ in range(30 if self.fine else 14):
-            middle = (good + bad) / 2
-            within = likelihood.ridge(middle).values >= self.floor
-            good, bad = np.where(within, middle, good), np.where(within, bad, middle)
-        low, high = good.reshape(2, -1, 1)
-        shares = (
-            1 - np.cos(np.linspace(0, np.pi, max(3, min(25 if self.fine else 7, 500 // len(low)))))
-        ) / 2
-        spine = likelihood.ridge((low * (1 - shares) + high * shares).ravel())
-        known = np.flatnonzero(inside & self.fine)
-        spine = spine.joined(ridge.take(known[:: 1 + len(known) // 100]), scan.peaks)
-        return spine.points[:, spine.values >= self.floor]
+    def _rays(self, size: int) -> Array:
+        """Return the directions in which to leave the spine, one a column."""
+        if size != 3 or self.likelihood.is_long:
+            return np.hstack([np.eye(size), -np.eye(size)])
+        angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+        return np.array([0 * angles, np.cos(angles), np.sin(angles)]).round(12)
 
-    def _surface(self, spine: Array) -> Array:
-        """From each spine point, follow rays in the other coordinates out to the surface."""
-        others = len(spine) - 1
-        if others == 0:
-            return spine
-        angles = np.linspace(0, 2 * np.pi, 2 if others == 1 else 12 if self.fine else 4, False)
-        rays = np.array([0 * angles, np.cos(angles), np.sin(angles)])[: others + 1].round(12)
-        origins, rays = np.repeat(spine, len(angles), axis=1), np.tile(rays, spine.shape[1])
+    def surface(self, origins: Array, rays: Array) -> Array:
+        """Follow each ray out to the surface, by bisection on the log of the distance."""
         least, most = self.likelihood.limits.T[:, :, None]
         near, far = np.full(rays.shape[1], -14.0), np.full(rays.shape[1], 5.0)
         surface = origins
@@ -74,55 +52,64 @@ class Region:
         return surface
 
     @quietly
-    def extremes(self, quantities: Callable[[Array], Array], polish: bool = True) -> Array:
+    def extremes(self, quantities: Callable[[Array], Array]) -> Array:
         """Return the least and the greatest value of each quantity over the region."""
         values = quantities(self.points)
         limits = np.empty((2, len(values)))
-        for side, sign in enumerate((1, -1)):
-            for row, series in enumerate(np.fmin(sign * values, np.inf)):
-                best = series.min()
-                if polish and np.isfinite(best):
-                    start = self.points[:, series.argmin()]
-                    best = min(best, self._polish(quantities, row, sign, start))
-                limits[side, row] = sign * best
+        for side, row in np.ndindex(limits.shape):
+            sign = -1 if side else 1
+            signed = np.fmin(sign * values[row], np.inf)
+            best = signed.min()
+            if np.isfinite(best):
+                start = self.points[:, signed.argmin()]
+                best = min(best, self._polish(quantities, row, sign, start))
+            limits[side, row] = sign * best
         return limits
 
     def _polish(
         self, quantities: Callable[[Array], Array], row: int, sign: int, start: Array
     ) -> float:
         """Minimise one quantity over the region from `start`; infinite if that fails."""
-        scale = np.maximum(np.ptp(self.points, axis=1), 1e-9)[:, None] / 10
-        least, most = (self.likelihood.limits.T - start) / scale.T
-        probes = 1e-6 * np.hstack([np.zeros((len(start), 1)), np.eye(len(start))])
-        memory: dict[bytes, Array] = {}
+        # The solver works in tenths of the region's width, counted from the start.
+        scale = np.clip(np.ptp(self.points, axis=1), 1e-9, 10) / 10
+        least, most = (self.likelihood.limits.T - start) / scale
+        seen: dict[bytes, _Probe] = {}
 
-        def measure(x: Array) -> Array:
-            """Return [value, gradient] for the quantity and for the room left in ℓ."""
-            if x.tobytes() not in memory:
-                inward = np.where(x + 1e-6 > most, -1.0, 1.0)
-                moved = start[:, None] + scale * (x[:, None] + inward[:, None] * probes)
-                points = np.clip(moved, *self.likelihood.limits.T[:, :, None])
-                both = sign * quantities(points)[row], self.likelihood.evaluate(points) - self.floor
-                rows = np.array(both)
-                rows[:, 1:] = (rows[:, 1:] - rows[:, :1]) * inward / 1e-6
-                memory[x.tobytes()] = rows
-            return memory[x.tobytes()]
+        def probe(x: Array) -> _Probe:
+            if x.tobytes() not in seen:
+                nudges = np.where(x + NUDGE > most, -NUDGE, NUDGE)
+                here_and_nudged = np.vstack([x, x + np.diag(nudges)]).clip(least, most)
+                points = np.clip(start + scale * here_and_nudged, *self.likelihood.limits.T).T
+                value = sign * quantities(points)[row]
+                room = self.likelihood.evaluate(points) - self.floor
+                slopes = [(each[1:] - each[0]) / nudges for each in (value, room)]
+                seen[x.tobytes()] = _Probe(value[0], room[0], *slopes)
+            return seen[x.tobytes()]
 
-        room = {
+        stay_inside = {
             "type": "ineq",
-            "fun": lambda x: measure(x)[1, 0],
-            "jac": lambda x: measure(x)[1, 1:],
+            "fun": lambda x: probe(x).room,
+            "jac": lambda x: probe(x).room_slope,
         }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # SLSQP reports clipping to the bounds
             minimize(
-                lambda x: (measure(x)[0, 0], measure(x)[0, 1:].copy()),
+                lambda x: probe(x).value,
                 np.zeros(len(start)),
-                jac=True,
+                jac=lambda x: probe(x).slope.copy(),
                 method="SLSQP",
                 bounds=list(zip(least, most, strict=True)),
-                constraints=room,
-                options={"ftol": 1e-9, "maxiter": 40},
+                constraints=stay_inside,
+                options={"ftol": 1e-9, "maxiter": 20 * len(start)},
             )
-        inside = [seen[0, 0] for seen in memory.values() if seen[1, 0] > -1e-5]
+        inside = [each.value for each in seen.values() if each.room > -1e-5]
         return float(np.fmin.reduce(inside, initial=np.inf))
+
+
+class _Probe(NamedTuple):
+    """A quantity at one point, how far ℓ is above the floor there, and the slopes of both."""
+
+    value: float
+    room: float
+    slope: Array
+    room_slope: Array

@@ -1,6 +1,7 @@
 """The result of a fit, and the questions it can answer."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,41 +11,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .._common import Array, Summarised, require
+from .._common import Array, Summarised, quietly, require
 from ..data import Events, Lifetimes
-from ..models._likelihood import Likelihood, Scan
-from ..models._numerics import quietly
-from ._intervals import IntervalWarning, Quantities, estimate_with_limits, why_not_wald
-from ._region import Region
+from ..models import Likelihood, Scan
+from ._intervals import CLOSE_RIVAL, Intervals, IntervalWarning, Quantities
+from ._overhaul import Overhaul, cheapest_ages, overhaul_advice
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CLOSE_RIVAL = 1.92  # half the 95% point of χ² with one degree of freedom
 INDICES = ("intensity", "expected_failures", "instantaneous_mtbf", "cumulative_mtbf")
-
-
-@dataclass(frozen=True, repr=False)
-class Overhaul(Summarised):
-    """The overhaul age of least cost rate, with its interval; infinite if overhaul never pays."""
-
-    age: float
-    lower: float
-    upper: float
-    cost_rate: float
-    notes: tuple[str, ...]
-
-    @property
-    def pays(self) -> bool:
-        return bool(np.isfinite(self.age))
-
-    def _summary(self) -> tuple[str, None, tuple[str, ...]]:
-        heading = "Overhaul never pays: the fitted intensity does not rise with age"
-        if self.pays:
-            upper = "never" if np.isinf(self.upper) else f"{self.upper:.5g}"
-            heading = f"Overhaul at age {self.age:.5g} (interval {self.lower:.5g} to {upper})"
-            heading += f", for a cost of {self.cost_rate:.3g} per unit of time"
-        return heading, None, self.notes
+FAR_BEYOND = 3  # times the longest age in the data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,14 +62,24 @@ class Fit(Summarised):
 
     @property
     def params(self) -> dict[str, float]:
-        values = self._likelihood.to_params(self._theta).tolist()
-        return dict(zip(self._likelihood.family._names(), values, strict=True))
+        """Every parameter's value, the fixed ones included."""
+        return self._likelihood.family.all_params(self._likelihood.to_params(self._theta).tolist())
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return dict(self._likelihood.family.fixed)
 
     @property
     def distribution(self) -> Any:
         """The fitted distribution or process, such as ``GLFR(alpha, beta, gamma)``."""
         require(self._representable, "A parameter is beyond a float's range. Use a larger unit.")
-        return self._likelihood.family(**self.params)
+        return self.model_with()
+
+    def model_with(self, **params: float) -> Any:
+        """Return the fitted distribution or process, with some parameters changed."""
+        family, values = self._likelihood.family, self.params | params
+        require(set(params) <= set(family.names), f"Choose from: {', '.join(family.names)}.")
+        return family.checked_model([values[name] for name in family.names])
 
     @property
     def loglik(self) -> float:
@@ -123,11 +110,33 @@ class Fit(Summarised):
 
     @property
     def peaks(self) -> pd.DataFrame:
-        """The peaks the reference scan found, highest first: parameters and `loglik`."""
-        likelihood, peaks = self._likelihood, self._scan.peaks
-        params = likelihood.to_params(quietly(likelihood.to_theta)(peaks.points))
-        table = pd.DataFrame(params.T, columns=likelihood.family._names())
-        return table.assign(loglik=peaks.values + likelihood.offset)
+        """The peaks the reference found, highest first: parameters and `loglik`."""
+        return self._listed(self._scan.peaks.points, self._scan.peaks.values)
+
+    def profile(self, depth: float = 8.0) -> pd.DataFrame:
+        """Return the best parameters and `loglik` as one parameter varies: ``attrs["along"]``.
+
+        That is the parameter which the reference scans, or else the first. The table reaches
+        at least `depth` below the top, where the likelihood falls that far.
+        """
+        along, ridge = self._likelihood.profile(self._scan, depth)
+        table = self._listed(ridge.points, ridge.values)
+        table.attrs["along"] = along
+        return table
+
+    def search_problem(self) -> tuple[Callable[[Array], Array], Array]:
+        """Return what the heuristics minimise, and the box that they search.
+
+        The function takes an array (coordinates, ...) and gives ℓ's shortfall from the reference.
+        """
+        likelihood, top = self._likelihood, self.reference.loglik
+
+        def shortfall(points: Array) -> Array:
+            columns = likelihood.complete(np.reshape(points, (len(points), -1)))
+            values = likelihood.evaluate(columns) + likelihood.offset
+            return (top - values).reshape(np.shape(points)[1:])
+
+        return shortfall, likelihood.box.copy()
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -137,10 +146,10 @@ class Fit(Summarised):
             stopped = [] if self.search.success else [self.search.message]
             return (self._verdict(), *stopped, *about_reference)
         likelihood, values = self._likelihood, self._scan.peaks.values
-        notes = list(self._scan.notes)
+        notes = [*self.data.notes, *self._scan.notes]
         if edge := likelihood.edge(self._theta):
             notes.append(f"The estimate is on an edge: {edge}. Wald intervals do not apply.")
-        elif why_not_wald(likelihood, self._theta):
+        elif self._intervals.why_not_wald:
             notes.append("The parameters cannot be told apart: ℓ is flat along some direction.")
         else:
             notes += likelihood.wald_doubt()
@@ -153,30 +162,29 @@ class Fit(Summarised):
             )
         if not self._representable:
             notes.append("A parameter is beyond a float's range and shows as 0 or inf.")
-        return (*notes, *likelihood.notes(self._theta, values[0]))
+        notes += [*likelihood.notes(self._theta, values[0]), likelihood.family.note]
+        return tuple(filter(None, notes))
 
     def intervals(self, level: float = 0.95, kind: str = "wald", **options: Any) -> pd.DataFrame:
-        """Return confidence intervals for the parameters.
+        """Return confidence intervals for the estimated parameters.
 
-        Wald intervals are θ · exp(±z · se / θ), as in the papers. On small samples they can
-        cover far less often than `level` says: prefer ``kind="profile"``.
+        For a positive parameter the Wald interval is θ · exp(±z · se / θ), as in the papers. On
+        small samples it can cover far less often than `level` says: prefer ``kind="profile"``.
         """
-        likelihood = self._likelihood
-        names = pd.Index(likelihood.family._names(), name="parameter")
-        return self._table(
-            lambda theta: likelihood.rescale(np.log(theta), likelihood.unit),
-            names,
-            level,
-            kind,
-            **options,
-        )
+        family, unit = self._likelihood.family, self._likelihood.unit
+        names = pd.Index(family.names, name="parameter")
+
+        def free_values(theta: Array) -> Array:
+            return family.free_in_unit(theta, unit)
+
+        return self._table(free_values, names, level, kind, family.from_free, **options)
 
     def reliability(
         self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
     ) -> pd.DataFrame:
         """Return S(t) = exp(−H(t)). Its interval is found for ln H, so it stays in [0, 1]."""
         self._needs(Lifetimes, "reliability")
-        table = self._curve("_cumulative", t, level, kind, **options)
+        table = self._curve("cumulative", t, level, kind, **options)
         table[:] = np.exp(-table[["estimate", "upper", "lower"]].to_numpy())
         return table
 
@@ -184,7 +192,7 @@ class Fit(Summarised):
         self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
     ) -> pd.DataFrame:
         """Return the hazard h(t), or for repairable systems the intensity."""
-        return self._curve("_hazard", t, level, kind, **options)
+        return self._curve("hazard", t, level, kind, **options)
 
     def b_life(
         self, percent: ArrayLike = 10, level: float = 0.95, kind: str = "wald", **options: Any
@@ -196,9 +204,16 @@ class Fit(Summarised):
         likelihood, hazards = self._likelihood, -np.log1p(-shares / 100)
 
         def ages(theta: Array) -> Array:
-            return np.log(likelihood.model(theta)._age_at(hazards) * likelihood.unit).T
+            return np.log(likelihood.age_at(hazards, theta)).T
 
-        return self._table(ages, pd.Index(shares, name="percent"), level, kind, **options)
+        table = self._table(ages, pd.Index(shares, name="percent"), level, kind, **options)
+        longest = self.data.sample.longest
+        table.attrs["notes"] += tuple(
+            f"B{share:g} is far beyond the data, which end at {longest:.4g}. It rests on the "
+            "model's shape alone."
+            for share in table.index[table["estimate"] > FAR_BEYOND * longest]
+        )
+        return table
 
     def indices(
         self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
@@ -212,7 +227,9 @@ class Fit(Summarised):
         require(np.all(ages > 0), "The indices need ages above zero.")
 
         def logs(theta: Array) -> Array:
-            both = [self._predict(formula, ages, theta).T for formula in ("_hazard", "_cumulative")]
+            both = [
+                self._likelihood.predict(curve, ages, theta).T for curve in ("hazard", "cumulative")
+            ]
             return np.log(np.vstack(both))
 
         found = self._table(logs, pd.RangeIndex(2 * len(ages)), level, kind, **options)
@@ -235,37 +252,30 @@ class Fit(Summarised):
     ) -> Overhaul:
         """Return the overhaul age T that minimises (repair_cost · M(T) + overhaul_cost) / T.
 
-        An overhaul is taken to make the system as good as new. For β > 1 the least cost
-        rate is where λ₁ (β − 1) T^β = overhaul_cost / repair_cost.
+        An overhaul is taken to make the system as good as new. The least cost rate is where
+        T λ(T) − M(T) = overhaul_cost / repair_cost.
         """
         self._needs(Events, "overhaul")
         costs = np.array([repair_cost, overhaul_cost], dtype=float)
         require(np.all(np.isfinite(costs) & (costs > 0)), "Both costs must be positive numbers.")
-        likelihood = self._likelihood
 
         def log_age(theta: Array) -> Array:
-            if len(theta) == 1:
-                return np.full_like(theta, np.inf)
-            lambda1, beta = theta[-2:]
-            age = np.log(overhaul_cost / (repair_cost * lambda1 * (beta - 1))) / beta
-            return np.where(beta > 1, age + np.log(likelihood.unit), np.inf)[None]
+            return np.log(cheapest_ages(self._likelihood, theta, overhaul_cost / repair_cost))[None]
 
-        table = self._table(log_age, pd.Index(["age"]), level, kind, **options)
-        age, lower, upper = table.iloc[0].tolist()
-        notes = []
-        if np.isinf(age):
-            # Left alone for ever, only the constant part of the intensity remains.
-            params = self.reference.params
-            rate = params.get("rate", params.get("lambda0", 0.0))
-            if np.isfinite(lower):
-                notes.append(f"The data do not rule out that it pays, from age {lower:.5g} on.")
-        else:
-            rate = self.reference._predict("_hazard", np.array([age]))[0]
-            if np.isinf(upper):
-                notes.append("The data do not rule out that overhaul never pays.")
-            if age > likelihood.unit:
-                notes.append("That age is beyond the longest record, so it is an extrapolation.")
-        return Overhaul(age, lower, upper, float(repair_cost * rate), tuple(notes))
+        age, lower, upper = self._table(log_age, pd.Index(["age"]), level, kind, **options).iloc[0]
+        longest = self.data.sample.longest
+        # At the best age, and in the long run too, the cost rate is that of the repairs.
+        intensity = self.reference.predict(min(age, 1e100 * longest), "hazard")[0]
+        cost_rate = float(repair_cost * intensity)
+        return Overhaul(age, lower, upper, cost_rate, overhaul_advice(age, lower, upper, longest))
+
+    def predict(self, t: ArrayLike, curve: str = "cumulative") -> Array:
+        """Return the fitted "cumulative" hazard or expected count at each age, or the "hazard"."""
+        return self._likelihood.predict(_curve_name(curve), _ages(t), self._theta)
+
+    def band(self, t: ArrayLike, curve: str = "cumulative") -> Array:
+        """Return pointwise 95% profile limits on `predict`, accurate enough for a picture."""
+        return np.exp(self._intervals.band(self._log_curve(_curve_name(curve), _ages(t))))
 
     def plot(self) -> "Figure":
         """Return a figure for a report: the fit over the data with 95% bands, and a check."""
@@ -279,68 +289,54 @@ class Fit(Summarised):
             return np.array(self.search.theta)
         return quietly(self._likelihood.to_theta)(self._scan.peaks.points[:, 0])
 
+    @cached_property
+    def _intervals(self) -> Intervals:
+        return Intervals(self._likelihood, self._scan)
+
     @property
     def _size(self) -> int:
-        return len(self.data.times)
+        return len(self.data) if isinstance(self.data, Lifetimes) else len(self.data.times)
 
     @property
     def _representable(self) -> bool:
         params = self._likelihood.to_params(self._theta)
-        return bool(np.all(np.isfinite(params) & ((params > 0) == (self._theta > 0))))
+        underflowed = (params == 0) & (self._theta > 0) & self._likelihood.family.positive
+        return bool(np.isfinite(params).all() and not underflowed.any())
 
     def _needs(self, kind: type, name: str) -> None:
         require(isinstance(self.data, kind), f"{name} needs a model fitted to rm.{kind.__name__}.")
 
     @quietly
-    def _predict(self, formula: str, t: Array, theta: Array | None = None) -> Array:
-        """Evaluate `_hazard` or `_cumulative` on our own time scale, where nothing overflows."""
+    def _listed(self, points: Array, values: Array) -> pd.DataFrame:
         likelihood = self._likelihood
-        model = likelihood.model(self._theta if theta is None else theta)
-        values: Array = getattr(model, formula)(t / likelihood.unit)
-        return values / likelihood.unit if formula == "_hazard" else values
+        params = likelihood.to_params(likelihood.to_theta(points))
+        table = pd.DataFrame(params.T, columns=likelihood.family.names)
+        return table.assign(loglik=values + likelihood.offset)
 
-    def _band(self, formula: str, t: Array) -> Array:
-        """Return pointwise 95% profile limits for a curve, accurate enough for a picture."""
-        if self._likelihood.size > 20_000 and not why_not_wald(
-            self._likelihood, self.reference._theta
-        ):
-            # On this much data the Wald band is the same to the eye, and far quicker.
-            def logs(theta: Array) -> Array:
-                return np.log(self._predict(formula, t, theta)).T
-
-            return estimate_with_limits(self._likelihood, self._scan, logs, 0.95, "wald")[0][1:]
-        to_theta = self._likelihood.to_theta
-        return self._region.extremes(
-            lambda z: self._predict(formula, t, to_theta(z)).T, polish=False
-        )
-
-    @cached_property
-    def _region(self) -> Region:
-        return Region(self._likelihood, self._scan, CLOSE_RIVAL)
+    def _log_curve(self, curve: str, ages: Array) -> Quantities:
+        return lambda theta: np.log(self._likelihood.predict(curve, ages, theta)).T
 
     def _curve(
-        self, formula: str, t: ArrayLike, level: float, kind: str, **options: Any
+        self, curve: str, t: ArrayLike, level: float, kind: str, **options: Any
     ) -> pd.DataFrame:
-        ages = _ages(t)
-        return self._table(
-            lambda theta: np.log(self._predict(formula, ages, theta)).T,
-            pd.Index(ages, name="time"),
-            level,
-            kind,
-            **options,
-        )
+        index = pd.Index(_ages(t), name="time")
+        return self._table(self._log_curve(curve, _ages(t)), index, level, kind, **options)
 
     def _table(
-        self, quantities: Quantities, index: pd.Index, level: float, kind: str, **options: Any
+        self,
+        quantities: Quantities,
+        index: pd.Index,
+        level: float,
+        kind: str,
+        restore: Callable[[Array], Array] = np.exp,
+        **options: Any,
     ) -> pd.DataFrame:
-        values, kind, notes = estimate_with_limits(
-            self._likelihood, self._scan, quantities, level, kind, **options
-        )
+        values, kind, notes = self._intervals.limits(quantities, level, kind, **options)
         if abs(self.gap) > 1e-3:
             notes.append(f"{self._verdict()} These figures are for the reference fit.")
         for note in notes:
             warnings.warn(note, IntervalWarning, stacklevel=3)
-        table = pd.DataFrame(values.T, index, ["estimate", "lower", "upper"])
+        table = pd.DataFrame(quietly(restore)(values.T), index, ["estimate", "lower", "upper"])
         table.attrs = {"kind": kind, "notes": tuple(notes)}
         return table
 
@@ -351,7 +347,7 @@ class Fit(Summarised):
             return f"The {self.method} search ended {self.gap:.3g} below the reference in ℓ."
         return (
             f"The {self.method} search ended {-self.gap:.3g} above the reference in ℓ, outside "
-            "the peaks that the reference scan covers."
+            "the peaks that the reference covers."
         )
 
     def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
@@ -361,7 +357,13 @@ class Fit(Summarised):
         heading = (
             f"{self.model} on {self.data}.\nLog-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}"
         )
-        return heading, pd.DataFrame(columns), self.notes
+        fixed = [f"{name} is fixed, not estimated." for name in self.fixed]
+        return heading, pd.DataFrame(columns), (*fixed, *self.notes)
+
+
+def _curve_name(curve: str) -> str:
+    require(curve in ("cumulative", "hazard"), "curve must be 'cumulative' or 'hazard'.")
+    return curve
 
 
 def _ages(t: ArrayLike) -> Array:

@@ -7,28 +7,57 @@ import pandas as pd
 from scipy import special
 
 from .._common import Array, require
-from ..data import Events, Lifetimes
+from ..data import Events, Lifetimes, Sample, Tally, as_record
+from ._turnbull import turnbull
 
 if TYPE_CHECKING:
     from ._result import Fit
 
-__all__ = ["e_scores", "fit_index", "kaplan_meier", "mean_cumulative", "trend_tests", "ttt"]
+__all__ = [
+    "e_scores",
+    "fit_index",
+    "kaplan_meier",
+    "mean_cumulative",
+    "trend_tests",
+    "ttt",
+    "turnbull",
+]
 
 
-def _failures_and_risk(failures: Array, ends: Array) -> tuple[Array, Array, Array]:
-    """Return the distinct failure ages, the failures at each, and how many were still watched."""
-    ages, counts = np.unique(failures, return_counts=True)
-    return ages, counts, len(ends) - np.searchsorted(np.sort(ends), ages)
+def _failures_and_risk(sample: Sample) -> tuple[Array, Array, Array]:
+    """Return the distinct failure ages, the failures at each, and how many were being watched."""
+    ages, failures = sample.failures.merged()
+
+    def not_before(tally: Tally) -> Array:
+        order = np.argsort(tally.ages)
+        later = np.append(np.cumsum(tally.counts[order][::-1])[::-1], 0)
+        return later[np.searchsorted(tally.ages[order], ages)]
+
+    at_risk = not_before(sample.ends) - not_before(sample.entries)
+    return ages, failures, at_risk.astype(int)
 
 
 def _expect(data: object, kind: type) -> None:
     require(isinstance(data, kind), f"This diagnostic needs rm.{kind.__name__} data.")
 
 
+def _expect_exact_times(data: Lifetimes | Events, name: str) -> None:
+    require(
+        not data.sample.intervals.counts.size,
+        f"{name} does not apply: it needs exact failure times, and this record has intervals. "
+        "Use diagnostics.turnbull, or plots.probability_plot.",
+    )
+
+
 def kaplan_meier(data: Lifetimes) -> pd.DataFrame:
-    """Return Ŝ(t) = Π (1 − failures / at risk), at each failure time."""
-    _expect(data, Lifetimes)
-    ages, failures, at_risk = _failures_and_risk(data.times[~data.censored], data.times)
+    """Return Ŝ(t) = Π (1 − failures / at risk), at each failure time.
+
+    A unit is at risk only after its entry. If all came late, Ŝ is for those that reach the first.
+    """
+    _expect(data := as_record(data), Lifetimes)
+    _expect_exact_times(data, "The Kaplan-Meier estimate")
+    ages, failures, at_risk = _failures_and_risk(data.sample)
+    at_risk = np.maximum(at_risk, failures.astype(int))  # one may fail at its very entry
     columns = {"reliability": np.cumprod(1 - failures / at_risk), "at_risk": at_risk}
     return pd.DataFrame(columns, index=pd.Index(ages, name="time"))
 
@@ -39,7 +68,11 @@ def ttt(data: Lifetimes) -> pd.DataFrame:
     A concave curve means a rising hazard, a convex one a falling hazard, and convex then
     concave a bathtub. With censoring both axes are scaled to end at the last failure.
     """
+    _expect_exact_times(data := as_record(data), "The total time on test")
     curve = kaplan_meier(data)["reliability"]
+    require(
+        data.rows.entry.min() == 0, "The total time on test does not apply: all units came late."
+    )
     require(len(curve), "A TTT plot needs at least one failure.")
     reliability = np.append(1.0, curve)
     on_test = np.append(0.0, np.cumsum(np.diff(curve.index, prepend=0) * reliability[:-1]))
@@ -52,18 +85,21 @@ def e_scores(fit: "Fit") -> pd.DataFrame:
 
     Under the right model the scores are a sample of the unit exponential, and the i-th has
     mean Σ_{l≤i} 1/(n − l + 1). With censoring that sum becomes the Nelson-Aalen estimate.
-    For repairable systems the scores are the gaps in M(t).
+    After late entry a score is H(x) − H(entry). For repairable systems the scores are the
+    gaps in M(t).
     """
     data = fit.data
+    _expect_exact_times(data, "The e-score plot")
     if isinstance(data, Events):
-        marks = fit._predict("_cumulative", data.times)
-        first = np.isin(np.arange(len(marks)), data.counts.cumsum() - data.counts)
-        last = np.where(data.counts > 0, marks[data.counts.cumsum() - 1], 0)
-        tails = (fit._predict("_cumulative", data.ends) - last)[~data.ends_at_failure]
-        scores = np.concatenate([np.where(first, marks, np.diff(marks, prepend=0)), tails])
+        marks, at_start = fit.predict(data.times), fit.predict(data.starts)
+        has_failed, after_last = data.counts > 0, data.counts.cumsum()
+        previous = np.roll(marks, 1)
+        previous[(after_last - data.counts)[has_failed]] = at_start[has_failed]
+        tails = fit.predict(data.ends) - np.where(has_failed, marks[after_last - 1], at_start)
+        scores = np.concatenate([marks - previous, tails[~data.ends_at_failure]])
         censored = np.arange(len(scores)) >= len(marks)
     else:
-        scores, censored = fit._predict("_cumulative", data.times), data.censored
+        scores, censored = fit.predict(data.times) - fit.predict(data.entry), data.censored
     order = np.lexsort([censored, scores])
     failed = ~censored[order]
     expected = np.cumsum(failed / np.arange(len(scores), 0, -1))
@@ -73,7 +109,8 @@ def e_scores(fit: "Fit") -> pd.DataFrame:
 def mean_cumulative(data: Events) -> pd.DataFrame:
     """Return the mean failures per system, Σ failures / systems watched, at each failure age."""
     _expect(data, Events)
-    ages, failures, watched = _failures_and_risk(data.times, data.ends)
+    ages, failures, watched = _failures_and_risk(data.sample)
+    watched = np.maximum(watched, 1)  # a system may fail at its very start
     columns = {"mean": np.cumsum(failures / watched), "watched": watched}
     return pd.DataFrame(columns, index=pd.Index(ages, name="time"))
 
@@ -84,13 +121,16 @@ def trend_tests(data: Events) -> pd.DataFrame:
     Laplace: U = Σ(t − T/2) / √(Σ T²/12), standard normal; U > 0 means deterioration.
     MIL-HDBK-189: Z = 2 Σ ln(T/t), χ² on 2n degrees of freedom; a small Z means deterioration.
     A failure that ends its record is not random given T, and is left out of the sums.
+    After a late start, t and T are counted from that start.
     """
     _expect(data, Events)
     closing = (data.counts.cumsum() - 1)[data.ends_at_failure]
-    t, ends = np.delete(data.times, closing), np.delete(np.repeat(data.ends, data.counts), closing)
+    starts = np.repeat(data.starts, data.counts)
+    t = np.delete(data.times - starts, closing)
+    ends = np.delete(np.repeat(data.ends, data.counts) - starts, closing)
     require(len(t), "A trend test needs a failure before the end of some system's record.")
     laplace = np.sum(t - ends / 2) / np.sqrt(np.sum(ends**2) / 12)
-    handbook = 2 * np.log(ends / t).sum()
+    handbook = 2 * np.log(ends / np.maximum(t, 1e-9 * ends)).sum()
     tail = min(special.chdtr(2 * len(t), handbook), special.chdtrc(2 * len(t), handbook))
     columns = {
         "statistic": [laplace, handbook],
@@ -106,5 +146,5 @@ def fit_index(fit: "Fit") -> float:
     A reconstruction: Ren, Rui and Lei use such an index, but our copy lacks their formula.
     """
     observed = mean_cumulative(fit.data)["mean"]  # type: ignore[arg-type]
-    misfit = observed - fit._predict("_cumulative", observed.index.to_numpy())
+    misfit = observed - fit.predict(observed.index) + fit.predict(fit.data.starts.min())  # type: ignore[union-attr]
     return float(1 - np.sqrt(np.sum(misfit**2) / np.sum(observed**2)))

@@ -1,6 +1,6 @@
-"""A model is its hazard and its cumulative hazard. The rest follows from those two."""
+"""A model is its cumulative hazard. Everything else follows, and may be given a quicker form."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, ClassVar, Self
@@ -8,9 +8,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import Array, Seed, require, require_count
-from ..data._containers import Events, Lifetimes, Sample
-from ._numerics import invert, quietly
+from .._common import Array, Seed, quietly, require, require_count
+from ..data import Events, Lifetimes, Sample, as_record
+from ._climb import derivatives_at
+from ._numerics import invert, log1mexp
 
 # The score (parameters,) and the second derivatives (parameters, parameters) of ℓ.
 Derivatives = tuple[Array, Array]
@@ -18,51 +19,104 @@ Derivatives = tuple[Array, Array]
 
 @dataclass(frozen=True)
 class Model:
-    """Parameters and formulas. Inside the package the parameters may be columns of values."""
+    """Parameters and formulas. Inside the package the parameters may be columns of values.
+
+    A model must define `_cumulative`. Any other formula is an optional speed-up.
+    """
 
     _data_type: ClassVar[type]
     _may_be_zero: ClassVar[tuple[str, ...]] = ()
+    _any_sign: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            rule = "zero or more" if name in self._may_be_zero else "positive"
-            valid = isinstance(value, Real) and np.isfinite(float(value)) and not value < 0
+        for name, value in self._params.items():
+            where = f"{type(self).__name__}: {name} must be a finite number"
             require(
-                valid and (value != 0 or name in self._may_be_zero),
-                f"{type(self).__name__}: {name} must be a finite number, {rule}, not {value!r}.",
+                isinstance(value, Real) and np.isfinite(float(value)), f"{where}, not {value!r}."
             )
-
-    @classmethod
-    def _names(cls) -> list[str]:
-        return [field.name for field in fields(cls)]
+            rule = "zero or more" if name in self._may_be_zero else "positive"
+            valid = (
+                value > 0 or name in self._any_sign or (value == 0 and name in self._may_be_zero)
+            )
+            require(valid, f"{where}, {rule}, not {value!r}.")
 
     @classmethod
     def _unchecked(cls, params: Any) -> Self:
         model = object.__new__(cls)
-        vars(model).update(zip(cls._names(), params, strict=True))
+        vars(model).update(zip([field.name for field in fields(cls)], params, strict=True))
         return model
 
-    def _hazard(self, t: Array) -> Array:
-        raise NotImplementedError
+    @property
+    def _params(self) -> dict[str, Any]:
+        return vars(self)
+
+    def _with(self, params: Any) -> Self:
+        return self._unchecked(params)
 
     def _cumulative(self, t: Array) -> Array:
         raise NotImplementedError
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        raise NotImplementedError
+    def _hazard(self, t: Array) -> Array:
+        """Return h = (H / t) · d ln H / d ln t, by differences. For a power law that is exact."""
+        t = np.maximum(t, 1e-150)
+        step = self._step(t)
+        below, above = self._cumulative(t * np.exp(-step)), self._cumulative(t * np.exp(step))
+        slope = np.log(above / below) / (2 * step)
+        return np.where(above == below, 0.0, self._cumulative(t) / t * slope)
+
+    def _step(self, t: Array) -> Array | float:
+        return 1e-4
 
     def _log_hazard(self, t: Array) -> Array:
         return np.log(self._hazard(t))
+
+    def _failure_term(self, t: Array) -> Array:
+        raise NotImplementedError
 
     def _age_at(self, cumulative: Array) -> Array:
         return invert(self._cumulative, cumulative)
 
     def _loglik(self, sample: Sample) -> Array:
-        return self._log_hazard(sample.failures).sum(-1) - self._cumulative(sample.ends).sum(-1)
+        """The one likelihood, of every model on every kind of record."""
+        failures, survivals, _, entries, intervals = sample
+        value: Any = 0.0
+        if failures.counts.size:
+            value = failures.total(self._failure_term(failures.ages))
+        if survivals.counts.size:
+            value = value - survivals.total(self._cumulative(survivals.ages))
+        if intervals.counts.size:
+            lower, upper = intervals.ages
+            before = np.where(lower > 0, self._cumulative(lower), 0.0)
+            value = value + intervals.total(log1mexp(self._cumulative(upper) - before))
+        if entries.counts.size:
+            unwatched = entries.total(self._cumulative(entries.ages))
+            # This cancels against the other terms, so past a point only rounding is left.
+            value = np.where(unwatched < 1e6 * entries.counts.sum(), value + unwatched, np.nan)
+        return value
+
+    def _exact_derivatives(self, sample: Sample) -> Derivatives | None:
+        """Return the derivatives of ℓ on a plain sample, if they have been worked out."""
+        return None
+
+    def _derivatives(self, sample: Sample) -> Derivatives:
+        if sample.is_plain and (exact := self._exact_derivatives(sample)):
+            return exact
+        params = np.array(list(self._params.values()), dtype=float)
+        sizes = np.where(params == 0, 1 / sample.longest, np.abs(params))
+
+        def loglik(shifts: Array) -> Array:
+            return self._with((params + sizes * shifts.T).T[..., None])._loglik(sample)
+
+        score, second = derivatives_at(loglik, np.zeros(len(params)))
+        return score / sizes, second / np.outer(sizes, sizes)
 
     @quietly
     def loglik(self, data: Lifetimes | Events) -> float:
-        """Return ℓ = Σ ln h(t) over the failures − Σ H(T) over the ages when watching ended."""
+        """Return the log-likelihood ℓ.
+
+        A failure at t adds ln h(t), and a stretch watched from e to t takes H(t) − H(e).
+        A failure somewhere in (a, b] is watched to a, and adds ln(1 − exp(−(H(b) − H(a)))).
+        """
         return float(self._loglik(self._sample_of(data)))
 
     @quietly
@@ -76,9 +130,9 @@ class Model:
         return -self._derivatives(self._sample_of(data))[1]
 
     def _sample_of(self, data: Any) -> Sample:
-        kind = self._data_type
+        kind, data = self._data_type, as_record(data)
         require(isinstance(data, kind), f"{type(self).__name__} needs data as rm.{kind.__name__}.")
-        return data._sample()
+        return data.sample
 
     @quietly
     def _at(self, formula: Any, t: ArrayLike, at_infinity: float | None = None) -> Array:
@@ -92,6 +146,10 @@ class Distribution(Model):
     """A lifetime distribution, with the methods of `scipy.stats` and the hazard."""
 
     _data_type = Lifetimes
+
+    def _failure_term(self, t: Array) -> Array:
+        """Return the log of the density."""
+        return self._log_hazard(t) - self._cumulative(t)
 
     def hazard(self, t: ArrayLike) -> Array:
         """Return h(t) = f(t) / S(t)."""
@@ -111,13 +169,50 @@ class Distribution(Model):
 
     def pdf(self, t: ArrayLike) -> Array:
         """Return f(t) = h(t) S(t)."""
-        return self._at(lambda t: np.exp(self._log_hazard(t) - self._cumulative(t)), t, 0.0)
+        return np.exp(self.logpdf(t))
+
+    @quietly
+    def logpdf(self, t: ArrayLike) -> Array:
+        """Return ln f(t) = ln h(t) − H(t)."""
+        t = np.asarray(t, dtype=float)
+        cumulative = self.cumulative_hazard(t)
+        impossible = (t < 0) | (t == np.inf) | (cumulative == np.inf)
+        return np.where(impossible, -np.inf, self._at(self._log_hazard, t) - cumulative)[()]
 
     @quietly
     def ppf(self, q: ArrayLike) -> Array:
         """Return the time by which a share q has failed; NaN outside [0, 1], as in SciPy."""
         q = np.asarray(q, dtype=float)
         return np.where((q >= 0) & (q <= 1), self._age_at(-np.log1p(-q)), np.nan)[()]
+
+    @quietly
+    def isf(self, q: ArrayLike) -> Array:
+        """Return the time that a share q outlives."""
+        q = np.asarray(q, dtype=float)
+        return np.where((q >= 0) & (q <= 1), self._age_at(np.abs(np.log(q))), np.nan)[()]
+
+    def median(self) -> float:
+        return float(self.ppf(0.5))
+
+    def mean(self) -> float:
+        """Return the mean life, ∫ S(t) dt. It is infinite if the tail is too heavy."""
+        return self._expectation(lambda t: t)
+
+    def var(self) -> float:
+        """Return the variance of the life, E(T − mean)²."""
+        mean = self.mean()
+        return self._expectation(lambda t: (t - mean) ** 2) if mean < np.inf else np.inf
+
+    @quietly
+    def _expectation(self, function: Callable[[Array], Array]) -> float:
+        """Average over H(T), which is a unit exponential whatever the model and its scale."""
+        log_levels, step = np.linspace(-40, np.log(600), 20_000, retstep=True)
+        levels = np.exp(log_levels)
+        terms = function(self._age_at(levels)) * np.exp(log_levels - levels) * step
+        # A formula may overflow far out. What matters is whether the terms had died away by then.
+        terms = terms[np.isfinite(terms)]
+        cut_short = np.exp(-levels[len(terms) - 1]) > 1e-12
+        return np.inf if cut_short or terms[-1] > 1e-9 * terms.sum() else float(terms.sum())
 
     def rvs(
         self, size: int | tuple[int, ...] | None = None, rng: Seed = None, random_state: Seed = None
@@ -130,6 +225,9 @@ class Process(Model):
     """A Poisson process for the failures of a system that is repaired to as bad as old."""
 
     _data_type = Events
+
+    def _failure_term(self, t: Array) -> Array:
+        return self._log_hazard(t)
 
     def intensity(self, t: ArrayLike) -> Array:
         """Return λ(t), the failures expected per unit of time at age t."""

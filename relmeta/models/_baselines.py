@@ -4,17 +4,18 @@ The exponential and the Poisson process share a likelihood, as do Weibull and th
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from scipy.special import xlogy
 
-from .._common import Array
-from ..data._containers import Events, Lifetimes, Sample
-from ._base import Derivatives, Distribution, Model, Process
-from ._likelihood import RIVAL_MARGIN, Likelihood, Scan
-from ._nhpp import ImprovedNHPP, rescale_power_term
-from ._numerics import find_peak, quietly
+from .._common import Array, quietly
+from ..data import Events, Lifetimes, Sample
+from ._base import Distribution, Model, Process
+from ._family import Family
+from ._likelihood import RIVAL_MARGIN, NoMaximumError, Scan
+from ._nhpp import ImprovedNHPP
+from ._numerics import find_peak
+from ._ridge import RidgeLikelihood
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,6 @@ class _ConstantRate(Model):
 
     def _age_at(self, cumulative: Array) -> Array:
         return cumulative / self.rate
-
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        count = len(sample.failures)
-        score = count / self.rate - sample.ends.sum()
-        return np.array([score]), np.array([[-count / self.rate**2]])
 
 
 class Exponential(_ConstantRate, Distribution):
@@ -63,18 +59,6 @@ class Weibull(Distribution):
     def _age_at(self, cumulative: Array) -> Array:
         return self.scale * cumulative ** (1 / self.shape)
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        k, scale, count = self.shape, self.scale, len(sample.failures)
-        logs, h = np.log(sample.ends / scale), self._cumulative(sample.ends)
-        excess = h.sum() - count
-        score = [count / k + np.log(sample.failures / scale).sum() - h @ logs, k * excess / scale]
-        mixed = (excess + k * h @ logs) / scale
-        second = [
-            [-count / k**2 - h @ logs**2, mixed],
-            [mixed, -k * (excess + k * h.sum()) / scale**2],
-        ]
-        return np.array(score), np.array(second)
-
 
 @dataclass(frozen=True)
 class PowerLaw(Process):
@@ -95,23 +79,23 @@ class PowerLaw(Process):
     def _age_at(self, cumulative: Array) -> Array:
         return np.exp((np.log(cumulative) - np.log(self.lambda1)) / self.beta)
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        score, second = self._improved()._derivatives(sample)
-        return score[1:], second[1:, 1:]
 
+class ExponentialLikelihood(RidgeLikelihood):
+    """Coordinate: ln rate. The maximum is failures / total time watched."""
 
-class ExponentialLikelihood(Likelihood):
-    """Coordinate: ln rate. The maximum is failures / total time."""
-
-    family: ClassVar[type[Model]] = Exponential
-    time_powers = (-1,)
-
-    def __init__(self, data: Lifetimes | Events) -> None:
-        super().__init__(data)
-        self.total = self.sample.ends.sum()
+    def __init__(self, family: Family, data: Lifetimes | Events) -> None:
+        super().__init__(family, data)
+        ends, entries = self.sample.ends, self.sample.entries
+        self.total = ends.total(ends.ages) - entries.total(entries.ages)
+        if not self.total > 0:
+            raise NoMaximumError("Nothing was watched for any time. Check the entry ages.")
         self.best = np.log(self.count / self.total)
         self.box = self.best + np.array([[-3.0, 2.0]])
         self.limits = self.best + np.array([[-40.0, 10.0]])
+
+    @staticmethod
+    def suits(sample: Sample) -> bool:
+        return not sample.intervals.counts.size
 
     def to_theta(self, points: Array) -> Array:
         return np.exp(points)
@@ -125,28 +109,23 @@ class ExponentialLikelihood(Likelihood):
         return Scan(peak, peak)
 
 
-class PoissonLikelihood(ExponentialLikelihood):
-    family = Poisson
-
-
-class WeibullLikelihood(Likelihood):
+class WeibullLikelihood(RidgeLikelihood):
     """Coordinates: ln shape, and ln H at the geometric mean of the failure times.
 
     For a given shape the other has a closed form, and what is left has one peak.
     """
 
-    family: ClassVar[type[Model]] = Weibull
-    time_powers = (0, 1)
-
-    def __init__(self, data: Lifetimes | Events) -> None:
-        super().__init__(data)
+    def __init__(self, family: Family, data: Lifetimes | Events) -> None:
+        super().__init__(family, data)
         self.refuse_if_failures_are_last()
-        self.logs = np.log(self.sample.ends)
-        self.centre = np.log(self.sample.failures).mean()
+        failures, ends = self.sample.failures, self.sample.ends
+        self.centre = failures.mean(np.log(failures.ages))
+        self.logs = np.log(ends.ages)
+        units = ends.counts.sum()
         least = -np.log(-self.centre)  # the score equation has no root below this shape
-        level = np.log(self.count / len(self.logs))
+        level = np.log(self.count / units)
         self.box = np.array([least + np.array([-0.5, 2.5]), level + np.array([-5.0, 4.0])])
-        self.box[0, 1] += np.log1p(np.log(len(self.logs)))
+        self.box[0, 1] += np.log1p(np.log(units))
         self.limits = np.array([least + np.array([-20, 20]), level + np.array([-200, 20])])
 
     def to_theta(self, points: Array) -> Array:
@@ -155,12 +134,13 @@ class WeibullLikelihood(Likelihood):
 
     def _moments(self, shape: Array) -> tuple[Array, Array, Array]:
         """Return Σ Tᵏ, and the mean and variance of ln T under the weights Tᵏ."""
-        weights = np.exp(shape[:, None] * self.logs)
-        total = weights.sum(axis=1)
+        weights = shape[:, None] * self.logs
+        np.exp(weights, out=weights)
+        total = self.sample.ends.total(weights)
         weights *= self.logs
-        mean = weights.sum(axis=1) / total
+        mean = self.sample.ends.total(weights) / total
         weights *= self.logs
-        return total, mean, weights.sum(axis=1) / total - mean**2
+        return total, mean, self.sample.ends.total(weights) / total - mean**2
 
     def _ridge(self, first: Array) -> Array:
         shape = np.exp(first)
@@ -182,11 +162,8 @@ class WeibullLikelihood(Likelihood):
 
 
 class PowerLawLikelihood(WeibullLikelihood):
-    family = PowerLaw
+    scanned = "beta"
 
     def to_theta(self, points: Array) -> Array:
         beta = np.exp(points[0])
         return np.array([np.exp(points[1] - beta * self.centre), beta])
-
-    def rescale(self, log_theta: Array, unit: float) -> Array:
-        return np.array(rescale_power_term(log_theta[0], log_theta[1], unit))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common import Array, require
-from ..data._containers import Sample
+from ..data import Sample, Tally
 from ._base import Derivatives, Distribution
 from ._numerics import log1mexp
 
@@ -84,36 +84,32 @@ class GLFR(Distribution):
         root = np.hypot(self.alpha, np.sqrt(2 * self.beta) * np.sqrt(inner))
         return np.where((inner == 0) | np.isinf(inner), inner, 2 * inner / (self.alpha + root))
 
-    def _loglik(self, sample: Sample) -> Array:
-        t = sample.failures
+    def _failure_term(self, t: Array) -> Array:
         inner = self._inner(t)
         log_density = np.log(self.gamma * (self.alpha + self.beta * t)) - inner
-        log_density += (self.gamma - 1) * log1mexp(inner)
-        total = log_density.sum(-1)
-        return total - self._cumulative(sample.censored).sum(-1) if sample.censored.size else total
+        return log_density + (self.gamma - 1) * log1mexp(inner)
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
+    def _exact_derivatives(self, sample: Sample) -> Derivatives:
         # Each term depends on α and β through G alone, except ln(α + βt) for a failure.
-        t, gamma = sample.failures, self.gamma
+        failures, survivals, gamma = sample.failures, sample.survivals, self.gamma
+        t, total = failures.ages, failures.total
         odds = 1 / np.expm1(self._inner(t))  # the derivative of ln(1 − exp(−G))
         pull = (gamma - 1) * odds
         flat = -np.ones_like(odds) / gamma**2
-        score, second = _chain(
-            t, pull - 1, -pull * (1 + odds), 1 / gamma - np.log1p(odds), flat, odds
-        )
+        by_gamma = 1 / gamma - np.log1p(odds)
+        score, second = _chain(failures, pull - 1, -pull * (1 + odds), by_gamma, flat, odds)
         one = 1 / (self.alpha + self.beta * t)
         other = one * t
-        score[:2] += one.sum(-1), other.sum(-1)
-        mixed = np.vecdot(one, other)
-        second[:2, :2] -= [np.vecdot(one, one), mixed], [mixed, np.vecdot(other, other)]
-        if sample.censored.size:
-            t = sample.censored
-            inner = np.minimum(self._inner(t), FAR)
+        score[:2] += total(one), total(other)
+        mixed = total(one * other)
+        second[:2, :2] -= [total(one * one), mixed], [mixed, total(other * other)]
+        if survivals.counts.size:
+            inner = np.minimum(self._inner(survivals.ages), FAR)
             odds, log_base = 1 / np.expm1(inner), log1mexp(inner)
             a, b = log1mexp_slopes(-gamma * log_base)
             m = odds / log_base
             bend = b * m**2 - a * m * (1 + odds + m)
-            more = _chain(t, a * m, bend, a / gamma, (b - a) / gamma**2, b * m / gamma)
+            more = _chain(survivals, a * m, bend, a / gamma, (b - a) / gamma**2, b * m / gamma)
             score, second = score + more[0], second + more[1]
         return score, second
 
@@ -124,14 +120,17 @@ def log1mexp_slopes(x: Array) -> tuple[Array, Array]:
     return first, first * (1 - x - first)
 
 
-def _chain(t: Array, d_g: Array, d_gg: Array, d_c: Array, d_cc: Array, d_gc: Array) -> Derivatives:
+def _chain(
+    tally: Tally, d_g: Array, d_gg: Array, d_c: Array, d_cc: Array, d_gc: Array
+) -> Derivatives:
     """Turn derivatives by G and by γ (written c) into sums of derivatives by α, β and γ."""
-    half, dot = t * t / 2, np.vecdot
-    ab, ac, bc = dot(d_gg * t, half), dot(d_gc, t), dot(d_gc, half)
-    score = [dot(d_g, t), dot(d_g, half), d_c.sum(-1)]
+    t, half = tally.ages, tally.ages**2 / 2
+    by_alpha, by_beta, dot = t * tally.counts, half * tally.counts, np.vecdot
+    ab, ac, bc = dot(d_gg * t, by_beta), dot(d_gc, by_alpha), dot(d_gc, by_beta)
+    score = [dot(d_g, by_alpha), dot(d_g, by_beta), tally.total(d_c)]
     second = [
-        [2 * dot(d_gg, half), ab, ac],
-        [ab, dot(d_gg * half, half), bc],
-        [ac, bc, d_cc.sum(-1)],
+        [2 * dot(d_gg, by_beta), ab, ac],
+        [ab, dot(d_gg * half, by_beta), bc],
+        [ac, bc, tally.total(d_cc)],
     ]
     return np.array(score), np.array(second)

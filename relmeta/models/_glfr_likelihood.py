@@ -3,16 +3,18 @@
 import numpy as np
 
 from .._common import Array
-from ..data import Events, Lifetimes
+from ..data import Events, Lifetimes, Tally
+from ._family import Family
 from ._glfr import FAR, GLFR, log1mexp_slopes
-from ._likelihood import RIVAL_MARGIN, Likelihood, NoMaximumError, Scan
+from ._likelihood import RIVAL_MARGIN, NoMaximumError, Scan
 from ._numerics import find_peak, log1mexp
+from ._ridge import RidgeLikelihood
 
 STEP = 0.25
 LARGEST_LOG_GAMMA = 300.0  # γ² must still be a float
 
 
-class GLFRLikelihood(Likelihood):
+class GLFRLikelihood(RidgeLikelihood):
     """Coordinates: the mix of the two terms, ln H at the median failure, and ln γ.
 
     Write G(t) = c · (w t + (1 − w) t²). The mix runs from w = 0 (α = 0) to w = 1 (β = 0).
@@ -20,20 +22,19 @@ class GLFRLikelihood(Likelihood):
     peak can sit wherever that age passes a failure, however early.
     """
 
-    family = GLFR
-    time_powers = (-1, -2, 0)
-
-    def __init__(self, data: Lifetimes | Events) -> None:
-        super().__init__(data)
+    def __init__(self, family: Family, data: Lifetimes | Events) -> None:
+        super().__init__(family, data)
         self.refuse_if_failures_are_last()
-        failures, ends, _ = self.sample
-        self.middle_age = np.sqrt(ends.min())
+        failures, ends = self.sample.failures, self.sample.ends
+        self.middle_age = np.sqrt(ends.ages.min())
         self.span = 2 - np.log(self.middle_age)
-        self.median = np.median(failures)
-        later = ends[ends >= failures.min()]
-        least_gamma = -3 - np.log1p(-np.log(failures).mean())
-        most_gamma = min(3 + 2 * later.mean() / later.std(), LARGEST_LOG_GAMMA)
-        level = np.log(self.count / len(ends))
+        self.median = failures.median()
+        later = Tally(ends.ages, ends.counts * (ends.ages >= failures.ages.min()))
+        mean = later.mean(later.ages)
+        spread = np.sqrt(later.mean((later.ages - mean) ** 2))
+        least_gamma = -3 - np.log1p(-failures.mean(np.log(failures.ages)))
+        most_gamma = min(3 + 2 * mean / spread, LARGEST_LOG_GAMMA)
+        level = np.log(self.count / ends.counts.sum())
         self.box = np.array([(0, self.span), (level - 4, 2), (least_gamma, most_gamma)])
         self.limits = np.array([(0, self.span), (-60, 5), (-20, LARGEST_LOG_GAMMA + 30)])
 
@@ -49,7 +50,8 @@ class GLFRLikelihood(Likelihood):
         return np.array([c * linear, 2 * c * square, gamma])
 
     def _ridge(self, first: Array) -> Array:
-        t, _, censored = self.sample
+        t, censored = self.sample.failures.ages, self.sample.survivals.ages
+        over_failures, over_censored = self.sample.failures.total, self.sample.survivals.total
         linear, square = self._weights(first[:, None])
         shape, censored_shape = t * (linear + square * t), censored * (linear + square * censored)
         last: dict[str, Array] = {}
@@ -60,7 +62,7 @@ class GLFRLikelihood(Likelihood):
             inner = c * shape
             odds = 1 / np.expm1(inner)
             rise = inner * odds
-            lost, total, rises = np.log1p(odds).sum(1), inner.sum(1), rise.sum(1)
+            lost, total, rises = map(over_failures, (np.log1p(odds), inner, rise))
             gamma = self.count / lost  # exact when nothing is censored
             slope, curve, mixed, gamma_curve = np.zeros((4, len(c)))
             if censored.size:
@@ -72,26 +74,26 @@ class GLFRLikelihood(Likelihood):
                 a, b = log1mexp_slopes(gamma[:, None] * far_lost)
                 m = -far * far_odds / far_lost
                 last.update(share=gamma * lost / self.count, far=far, far_pull=a * m)
-                slope, mixed, gamma_curve = (a * m).sum(1), (b * m).sum(1), b.sum(1)
-                curve = (b * m * m + a * m * (1 - far - far * far_odds - m)).sum(1)
+                slope, mixed, gamma_curve = map(over_censored, (a * m, b * m, b))
+                curve = over_censored(b * m * m + a * m * (1 - far - far * far_odds - m))
             last.update(gamma=gamma, inner=inner, rise=rise, lost=lost)
             slope = slope + self.count - total + (gamma - 1) * rises
-            curve = curve - total + (gamma - 1) * (rises - np.vecdot(rise, inner + rise))
+            curve = curve - total + (gamma - 1) * (rises - over_failures(rise * (inner + rise)))
             return slope, curve - (mixed + gamma * rises) ** 2 / (gamma_curve - gamma * lost)
 
-        start = np.log(self.count / (shape.sum(1) + censored_shape.sum(1)))
+        start = np.log(self.count / (over_failures(shape) + over_censored(censored_shape)))
         log_c = find_peak(derivatives, start, -400.0, np.log(LARGEST_LOG_GAMMA / shape.min(1)))
         c, gamma = np.exp(log_c)[:, None], last["gamma"]
         model = GLFR._unchecked([c * linear, 2 * c * square, gamma[:, None]])
 
         # At a best c and γ, the ridge's slope is ℓ's partial derivative by the mix.
         pull = (gamma[:, None] - 1) * last["rise"] - last["inner"]
-        slope = ((1 - 2 * t) / (linear + 2 * square * t) + pull * t * (1 - t) / shape).sum(1)
+        slope = over_failures((1 - 2 * t) / (linear + 2 * square * t) + pull * t * (1 - t) / shape)
         if censored.size:
-            slope += (last["far_pull"] * censored * (1 - censored) / censored_shape).sum(1)
+            slope += over_censored(last["far_pull"] * censored * (1 - censored) / censored_shape)
         total = self.middle_age * np.sinh(first) + np.sinh(self.span - first)
         slope *= self.middle_age * np.sinh(self.span) / total**2
-        level = np.log(model._cumulative(self.median)[:, 0])
+        level = np.log(model._cumulative(np.array(self.median))[:, 0])
         return np.array([level, np.log(gamma), model._loglik(self.sample), slope])
 
     def _best_gamma(self, lost: Array, far_lost: Array, start: Array) -> Array:
@@ -99,10 +101,10 @@ class GLFRLikelihood(Likelihood):
 
         def derivatives(log_gamma: Array) -> tuple[Array, Array]:
             gamma = np.exp(log_gamma)
-            a, b = log1mexp_slopes(gamma[:, None] * far_lost)
-            return self.count - gamma * lost + a.sum(1), b.sum(1) - gamma * lost
+            a, b = map(self.sample.survivals.total, log1mexp_slopes(gamma[:, None] * far_lost))
+            return self.count - gamma * lost + a, b - gamma * lost
 
-        low, high = np.log(self.count / lost), np.log(len(self.sample.ends) / lost) + 0.1
+        low, high = np.log(self.count / lost), np.log(self.sample.ends.counts.sum() / lost) + 0.1
         return np.exp(find_peak(derivatives, np.log(start), low - 0.1, high))
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._common import Array, require
-from ..data._containers import Events, Lifetimes, Sample
+from ..data import Events, Lifetimes, Sample, Tally
 from ._base import Derivatives, Process
-from ._likelihood import FLAT, RIVAL_MARGIN, Likelihood, NoMaximumError, Scan
+from ._family import Family
+from ._likelihood import FLAT, RIVAL_MARGIN, NoMaximumError, Scan
 from ._numerics import find_peak
+from ._ridge import RidgeLikelihood
 
 BETA_RANGE = (0.05, 20.0)
 
@@ -56,75 +58,72 @@ class ImprovedNHPP(Process):
     def _cumulative(self, t: Array) -> Array:
         return self.lambda0 * t + self._power(t, self.beta)
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        t, ends, _ = sample
+    def _exact_derivatives(self, sample: Sample) -> Derivatives:
+        (t, counts), ends = sample.failures, sample.ends
         lambda1, beta, hazard = self.lambda1, self.beta, self._hazard(t)
-        log_t, log_end = np.log(t), np.log(ends)
-        power, reach = t ** (beta - 1) / hazard, ends**beta
+        log_t, log_end = np.log(t), np.log(ends.ages)
+        power, reach = t ** (beta - 1) / hazard, ends.ages**beta * ends.counts
         bend = power * (1 + beta * log_t)
         gradient = np.array([1 / hazard, beta * power, lambda1 * bend])  # of each ln λ(t)
-        score = gradient.sum(axis=1) - [ends.sum(), reach.sum(), lambda1 * reach @ log_end]
-        mixed = bend.sum() - reach @ log_end
-        curved = lambda1 * ((power + bend) @ log_t - reach @ log_end**2)
-        return score, np.array(
-            [[0, 0, 0], [0, 0, mixed], [0, mixed, curved]]
-        ) - gradient @ gradient.T
+        expected = [ends.total(ends.ages), reach.sum(), lambda1 * reach @ log_end]
+        mixed = bend @ counts - reach @ log_end
+        curved = lambda1 * ((power + bend) * log_t @ counts - reach @ log_end**2)
+        second = np.array([[0, 0, 0], [0, 0, mixed], [0, mixed, curved]])
+        return gradient @ counts - expected, second - gradient * counts @ gradient.T
 
 
-def rescale_power_term(log_lambda1: Array, log_beta: Array, unit: float) -> tuple[Array, Array]:
-    return log_lambda1 - np.exp(log_beta) * np.log(unit), log_beta
-
-
-class ImprovedNHPPLikelihood(Likelihood):
+class ImprovedNHPPLikelihood(RidgeLikelihood):
     """Coordinates: ln β, the power term's share p of the failures, and ln(ΣM(T) / n).
 
     At any maximum ΣM(T) = n, so searches leave the last at 0. For fixed β, ℓ is concave in p.
     """
 
-    family = ImprovedNHPP
-    time_powers = (-1, 0, 0)
+    scanned = "beta"
     cut_off = "The data allow β to reach 0.05 or 20, where the scan stops; so do these intervals."
 
-    def __init__(self, data: Lifetimes | Events) -> None:
-        super().__init__(data)
+    def __init__(self, family: Family, data: Lifetimes | Events) -> None:
+        super().__init__(family, data)
         self.refuse_if_failures_are_last()
         self.box = np.array([np.log(BETA_RANGE), (0.0, 1.0)])
         self.limits = np.vstack([self.box, (-30.0, 10.0)])
-        self.log_failures, self.log_ends = np.log(self.sample.failures), np.log(self.sample.ends)
-        self.total = self.sample.ends.sum()
+        failures, _, ends, entries, _ = self.sample
+        # What was expected before a late start is taken off again.
+        self.watched = ends.joined(Tally(entries.ages, -entries.counts))
+        self.log_failures, self.log_ends = np.log(failures.ages), np.log(self.watched.ages)
+        self.total = self.watched.total(self.watched.ages)
         self.poisson = self.count * (np.log(self.count / self.total) - 1)
-        self.unbounded = self.sample.failures.max() == self.sample.ends.max()
+        self.unbounded = failures.ages.max() == ends.ages.max()
+
+    @staticmethod
+    def suits(sample: Sample) -> bool:
+        return True
 
     def to_theta(self, points: Array) -> Array:
         beta, share, expected = np.exp(points[0]), points[1], self.count * np.exp(points[2])
-        reach = np.exp(beta[..., None] * self.log_ends).sum(-1)
+        reach = self.watched.total(np.exp(beta[..., None] * self.log_ends))
         return np.array([expected * (1 - share) / self.total, expected * share / reach, beta])
 
-    def rescale(self, log_theta: Array, unit: float) -> Array:
-        power_term = rescale_power_term(log_theta[1], log_theta[2], unit)
-        return np.array([log_theta[0] - np.log(unit), *power_term])
-
     def _ridge(self, first: Array) -> Array:
-        beta = np.exp(first)[:, None]
+        beta, total = np.exp(first)[:, None], self.sample.failures.total
         reach = np.exp(beta * self.log_ends)
-        total_reach = reach.sum(1, keepdims=True)
+        total_reach = self.watched.total(reach)[:, None]
         # How much likelier each failure is under the power term than under the constant one.
         ratio = beta * np.exp((beta - 1) * self.log_failures) * (self.total / total_reach)
         gain = ratio - 1
 
         def derivatives(share: Array) -> tuple[Array, Array]:
             terms = gain / (1 - share[:, None] + share[:, None] * ratio)
-            return terms.sum(1), -np.square(terms).sum(1)
+            return total(terms), -total(np.square(terms))
 
-        none, everything = gain.sum(1) <= 0, (gain / ratio).sum(1) >= 0
+        none, everything = total(gain) <= 0, total(gain / ratio) >= 0
         low, high = 1.0 * (everything & ~none), 1.0 * ~none
         share = find_peak(derivatives, (low + high) / 2, low, high)
         mixture = 1 - share[:, None] + share[:, None] * ratio
-        mean_log = (reach * self.log_ends).sum(1, keepdims=True) / total_reach
-        slope = (ratio * (1 + beta * (self.log_failures - mean_log)) / mixture).sum(1)
+        mean_log = self.watched.total(reach * self.log_ends)[:, None] / total_reach
+        slope = total(ratio * (1 + beta * (self.log_failures - mean_log)) / mixture)
         # Where p = 0 the ridge is flat; keeping the sign it would have shows where a peak rises.
         slope *= np.maximum(share, 1e-9)
-        return np.array([share, 0 * share, self.poisson + np.log(mixture).sum(1), slope])
+        return np.array([share, 0 * share, self.poisson + total(np.log(mixture)), slope])
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
         grid = self.scan_grid(np.linspace(self.box[0, 0], self.box[0, 1], 100))

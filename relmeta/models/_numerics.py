@@ -1,18 +1,12 @@
 """Numerical pieces that the models share. All work on whole arrays at once."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from .._common import Array
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-
-def quietly(function: F) -> F:
-    """Silence floating-point warnings: at the edges of a model, 0 and ∞ are real answers."""
-    return np.errstate(all="ignore")(function)
+from ..data import Tally
 
 
 def log1mexp(x: Array) -> Array:
@@ -26,7 +20,9 @@ def invert(increasing: Callable[[Array], Array], target: Array) -> Array:
     low, high = np.full(shape, -690.0), np.full(shape, 690.0)
     for _ in range(62):
         middle = (low + high) / 2
-        short = increasing(np.exp(middle)) < target
+        age = np.exp(middle)
+        value = increasing(age)
+        short = (value < target) | (np.isnan(value) & (age < 1e-100))  # a formula may fail there
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     solution = np.where((high == 690) | (target == np.inf), np.inf, np.exp(high))
     return np.where(target > 0, solution, target)
@@ -57,9 +53,13 @@ def in_blocks(function: Callable[[Array], Array], columns: Array, size: int) -> 
     """Apply `function` to a few columns at a time, when each needs `size` numbers of memory."""
     step = max(1, 20_000 // size)
     blocks = [function(columns[..., i : i + step]) for i in range(0, columns.shape[-1], step)]
-    return np.concatenate(blocks, axis=-1)
+    return np.concatenate(blocks, axis=-1) if blocks else np.empty(0)
 
 
-def summed(function: Callable[[Array], list[Array]], times: Array) -> Array:
-    """Add up `function` over the times, in pieces small enough to stay in the cache."""
-    return np.sum([function(times[i : i + 10_000]) for i in range(0, len(times), 10_000)], axis=0)
+def summed(function: Callable[[Array], list[Array]], tally: Tally) -> Array:
+    """Add up the terms that `function` gives for each age, in pieces that stay in the cache."""
+    total: Any = 0.0
+    for first in range(0, len(tally.counts), 10_000):
+        piece = Tally(*(part[first : first + 10_000] for part in tally))
+        total = total + np.array([piece.total(terms) for terms in function(piece.ages)])
+    return total

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import sici
 
 from .._common import Array, require
-from ..data._containers import Sample
+from ..data import Sample
 from ._base import Derivatives, Distribution
 
 DEEPEST_DIP = 0.21723362821122166  # the least value of sin(z)/z is minus this
@@ -50,13 +50,14 @@ class _Wave(Distribution):
     def _cumulative(self, t: Array) -> Array:
         return self.gamma * t + self._integral(t)
 
-    def _derivatives(self, sample: Sample) -> Derivatives:
-        inverse = 1 / self._hazard(sample.failures)
-        slope, bend = self._wave_slopes(sample.failures)
-        total_slope, total_bend = (part.sum() for part in self._integral_slopes(sample.ends))
+    def _exact_derivatives(self, sample: Sample) -> Derivatives:
+        (x, counts), ends = sample.failures, sample.ends
+        inverse = 1 / self._hazard(x)
+        slope, bend = self._wave_slopes(x)
+        total_slope, total_bend = map(ends.total, self._integral_slopes(ends.ages))
         gradient = np.array([slope * inverse, inverse])  # of each ln h(x)
-        second = np.diag([bend @ inverse - total_bend, 0]) - gradient @ gradient.T
-        return gradient.sum(axis=1) - [total_slope, sample.ends.sum()], second
+        second = np.diag([bend * inverse @ counts - total_bend, 0]) - gradient * counts @ gradient.T
+        return gradient @ counts - [total_slope, ends.total(ends.ages)], second
 
 
 class WaveI(_Wave):

@@ -8,30 +8,30 @@ from typing import ClassVar
 
 import numpy as np
 
-from .._common import Array
+from .._common import Array, quietly
 from ..data import Events, Lifetimes
-from ._likelihood import RIVAL_MARGIN, Likelihood, Ridge, Scan
-from ._numerics import in_blocks, quietly, summed
-from ._wave import DEEPEST_DIP, WaveI, WaveII, _Wave
+from ._family import Family
+from ._likelihood import RIVAL_MARGIN, Ridge, Scan
+from ._numerics import in_blocks, summed
+from ._ridge import RidgeLikelihood
+from ._wave import DEEPEST_DIP, WaveI
 
 TOLERANCE = 1e-7
 WORK_LIMIT = 30_000_000  # stretches × observations
 LEAST_STRETCHES, MOST_STRETCHES = 1500, 200_000
 
 
-class _WaveLikelihood(Likelihood):
+class _WaveLikelihood(RidgeLikelihood):
     """Coordinates: asinh(α / α₀), and how far γ is above its least value, in mean rates."""
 
-    family: ClassVar[type[_Wave]]
     floor: ClassVar[float]  # γ must be at least this times α
-    time_powers = (-1, -1)
 
-    def __init__(self, data: Lifetimes | Events) -> None:
-        super().__init__(data)
-        self.total = self.sample.ends.sum()
+    def __init__(self, family: Family, data: Lifetimes | Events) -> None:
+        super().__init__(family, data)
+        self.total = self.sample.ends.total(self.sample.ends.ages)
         self.rate = self.count / self.total
         self.exponential = self.count * (np.log(self.rate) - 1)
-        self.longest = self.sample.ends.max()
+        self.longest = self.sample.longest
         self.alpha0 = min(1 / self.longest, self._first_matters())
         self.box = np.array([(0, np.arcsinh(self._last_alpha(0) / self.alpha0)), (0, 1.1)])
         self.limits = np.array([(0, np.arcsinh(self._last_alpha(30) / self.alpha0)), (0, 50)])
@@ -64,20 +64,18 @@ class _WaveLikelihood(Likelihood):
         alpha = self.alpha0 * np.sinh(points[0])
         return np.array([alpha, self.floor * alpha + self.rate * points[1]])
 
-    def cone(self) -> Array:
-        return np.array([[1, 0], [self.floor, 1]])
-
     def _best_gamma(self, waves: Array, least: Array) -> Array:
         """Solve Σ 1/(γ + w) = Σx for γ ≥ least.
 
         Newton's method on the reciprocal of the left side, which is concave, rises to the
         root without overshooting.
         """
+        counts = self.sample.failures.counts
         gamma = np.maximum(least, 1 / self.total - waves.min(1))
         for _ in range(100):
             inverse = 1 / (gamma[:, None] + waves)
-            total = inverse.sum(1)
-            step = np.maximum(total * (total / self.total - 1) / np.vecdot(inverse, inverse), 0)
+            total, squares = inverse @ counts, np.square(inverse) @ counts
+            step = np.maximum(total * (total / self.total - 1) / squares, 0)
             gamma = gamma + step
             if np.all(step <= 1e-9 * gamma):
                 break
@@ -95,10 +93,10 @@ class _WaveLikelihood(Likelihood):
         """
         low, high = stretches[:, :, None]
         alpha, half = (low + high) / 2, (high - low) / 2
-        model, least = self.family._unchecked([alpha, 0.0]), self.floor * alpha[:, 0]
-        gamma = self._best_gamma(model._wave(self.sample.failures), least)
+        model, least = self.family.model([alpha, 0.0]), self.floor * alpha[:, 0]
+        gamma = self._best_gamma(model._wave(self.sample.failures.ages), least)
 
-        # Both return sums of: the terms of ℓ; their slopes; the linear and square coefficients
+        # Both return: the terms of ℓ; their slopes; the linear and square coefficients
         # of their series; and a bound on the rest. A term that swings within the stretch has
         # no useful series, and is bounded more roughly.
         def from_failures(x: Array) -> list[Array]:
@@ -107,7 +105,7 @@ class _WaveLikelihood(Likelihood):
             inverse, slow = 1 / (gamma[:, None] + wave), half * x < 0.5
             rest = np.where(slow, third * (half**3 / 6), height - wave)
             weighted = slope + self.floor, slope * slow + self.floor, bend * slow, rest
-            return [-np.log(inverse).sum(1), *(np.vecdot(inverse, part) for part in weighted)]
+            return [-np.log(inverse), *(inverse * part for part in weighted)]
 
         def from_ends(x: Array) -> list[Array]:
             slope, bend = model._integral_slopes(x)
@@ -115,7 +113,7 @@ class _WaveLikelihood(Likelihood):
             slow, slope = half * x < 0.5, slope + self.floor * x
             rest = np.where(slow, third * (half / 3), second) * (half**2 / 2)
             value = gamma[:, None] * x + model._integral(x)
-            return [part.sum(1) for part in (-value, -slope, -slope, -bend * slow, rest)]
+            return [-value, -slope, -slope, -bend * slow, rest]
 
         sums = summed(from_failures, self.sample.failures) + summed(from_ends, self.sample.ends)
         value, slope, linear, bend, rest = sums
@@ -174,9 +172,7 @@ class _WaveLikelihood(Likelihood):
 
 
 class WaveILikelihood(_WaveLikelihood):
-    family = WaveI
     floor = 0.0
-    scale_free = False
 
     def _first_matters(self) -> float:
         return np.sqrt(self.rate)
@@ -184,10 +180,11 @@ class WaveILikelihood(_WaveLikelihood):
     def _ceiling(self, alpha: float) -> float:
         # The wave is at most 1/x², and W only grows with α.
         if not hasattr(self, "_crest"):
-            crests = self.sample.failures**-2.0
+            crests = self.sample.failures.ages**-2.0
             gamma = self._best_gamma(crests[None], np.zeros(1))[0]
-            self._crest = np.log(gamma + crests).sum() - gamma * self.total
-        return self._crest - WaveI._unchecked([alpha, 0.0])._integral(self.sample.ends).sum()
+            self._crest = self.sample.failures.total(np.log(gamma + crests)) - gamma * self.total
+        ends = self.sample.ends
+        return self._crest - ends.total(WaveI._unchecked([alpha, 0.0])._integral(ends.ages))
 
     def _wave_limits(self, x: Array, high: Array) -> tuple[Array, Array]:
         return np.minimum(high, 1 / x) ** 2, 4 * x * np.minimum(1, 2 * high * x)
@@ -201,15 +198,8 @@ class WaveILikelihood(_WaveLikelihood):
             "Use kind='profile'."
         ]
 
-    def notes(self, theta: Array, value: float) -> list[str]:
-        return [
-            "Type I depends on the unit of time: the same failures in hours and in days give "
-            "different models. Report the unit with the estimate."
-        ]
-
 
 class WaveIILikelihood(_WaveLikelihood):
-    family = WaveII
     floor = DEEPEST_DIP
 
     def _first_matters(self) -> float:

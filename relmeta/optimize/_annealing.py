@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._search import Array, Search, States, reflect, require, require_count
+from .._common import Array, require, require_count
+from ._search import Search, States, reflect
 
 TARGET_ACCEPTANCE = 0.3
 

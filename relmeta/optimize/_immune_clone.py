@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._search import Array, Search, States, count_up_to, require, require_count
+from .._common import Array, require, require_count
+from ._search import Search, States, count_up_to
 
 
 def flip_bits(clones: Array, draws: Array, rate: float) -> Array:

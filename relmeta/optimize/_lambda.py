@@ -5,8 +5,9 @@ from itertools import islice
 
 import numpy as np
 
+from .._common import Array, require, require_count
 from . import strings
-from ._search import Array, Search, States, count_up_to, require, require_count
+from ._search import Search, States, count_up_to
 
 PATIENCE = 30  # loops without progress before a restart
 FINEST_WINDOW = 1e-15  # a float cannot tell finer cells apart

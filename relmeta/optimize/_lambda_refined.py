@@ -4,9 +4,10 @@ from collections import deque
 
 import numpy as np
 
+from .._common import Array, require, require_count
 from . import strings
 from ._lambda import population_phase
-from ._search import Array, Search, States, require, require_count
+from ._search import Search, States
 
 # The best point is the middle digit, 2, of its window. Its other four states are these cells.
 OFFSETS = strings.expand([2])[1:, 0] - 2.0

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ._search import Array, Search, Seed, States, count_up_to, reflect, require, require_count
+from .._common import Array, Seed, require, require_count
+from ._search import Search, States, count_up_to, reflect
 
 
 def mantegna_sigma(beta: float) -> float:

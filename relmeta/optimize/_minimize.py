@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import OptimizeResult
 
+from .._common import Seed, require, require_count
 from ._annealing import annealing
 from ._immune_clone import immune_clone
 from ._lambda import lambda_algorithm
 from ._lambda_refined import lambda_refined
 from ._levy_de import levy_de
-from ._search import BudgetSpent, Search, Seed, States, require, require_count
+from ._search import BudgetSpent, Search, States
 
 METHODS: dict[str, Callable[..., States]] = {
     "lambda": lambda_algorithm,

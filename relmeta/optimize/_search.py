@@ -2,30 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 from scipy.optimize import Bounds
 
-Array: TypeAlias = np.ndarray
-Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+from .._common import Array, require, require_count
+
 # An optimiser yields one state a generation: "points", their "values", and numbers of its own.
 States: TypeAlias = Iterator[dict[str, Any]]
 
 
 class BudgetSpent(Exception):
     """Raised inside an optimiser when it asks for more evaluations than are left."""
-
-
-def require(condition: object, message: str) -> None:
-    if not condition:
-        raise ValueError(message)
-
-
-def require_count(name: str, value: object, least: int = 1) -> None:
-    valid = isinstance(value, Integral) and int(value) >= least
-    require(valid, f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
 def count_up_to(generations: int | None) -> Iterator[int]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ._search import Array, Seed, require
+from .._common import Array, Seed, require
 
 __all__ = [
     "PAPER_PROBLEMS",

@@ -8,7 +8,8 @@ Every function also takes a stack of strings, with the digits on the last axis.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._search import Array, read_bounds, require
+from .._common import Array, require
+from ._search import read_bounds
 
 __all__ = [
     "compare_pair",

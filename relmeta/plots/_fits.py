@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+from scipy.special import ndtri_exp
 
-from .._common import Array, require
+from .._common import Array, quietly, require
 from ..data import Events, Lifetimes
 from ..inference import Fit, diagnostics
 from ._style import BLUE, GREY, STYLE, ShownOnce, axes_or_new, color_of, literal
@@ -17,13 +19,13 @@ Table = TypeVar("Table", pd.DataFrame, pd.Series)
 
 
 def age_label(data: Lifetimes | Events) -> str:
-    return f"age ({literal(data.unit) or 'units of the data'})"
+    """Return an axis label with the data's unit of time."""
+    return f"age ({literal(data.unit)})" if data.unit else "age"
 
 
 def ages_of(data: Lifetimes | Events, count: int = 200) -> Array:
     """Return ages across the data's range, closer together near zero where curves bend most."""
-    longest = data.ends.max() if isinstance(data, Events) else data.times.max()
-    return longest * np.linspace(0.02, 1, count) ** 2
+    return data.sample.longest * np.linspace(0.02, 1, count) ** 2
 
 
 def _thinned(table: Table) -> Table:
@@ -31,35 +33,96 @@ def _thinned(table: Table) -> Table:
     return table.iloc[np.unique(np.linspace(0, len(table) - 1, min(len(table), 2000)).astype(int))]
 
 
-def _fitted_curve(ax: Axes, fit: Fit, formula: str, transform: Any = np.asarray) -> Array:
-    t = ages_of(fit.data)
-    ax.fill_between(
-        t, *transform(fit._band(formula, t)), color=BLUE, alpha=0.18, lw=0, label="95% band"
-    )
-    curve = transform(fit.reference._predict(formula, t))
-    ax.plot(t, curve, color="black", label=fit.model)
+def _fitted_curve(
+    ax: Axes, fit: Fit, curve: str, transform: Any = np.asarray, ages: Array | None = None
+) -> Array:
+    t = ages_of(fit.data) if ages is None else ages
+    band = transform(fit.band(t, curve))
+    ax.fill_between(t, *band, color=BLUE, alpha=0.18, lw=0, label="95% band")
+    heights = transform(fit.reference.predict(t, curve))
+    ax.plot(t, heights, color="black", label=literal(fit.model))
     if fit.search is not None:
-        found = transform(fit._predict(formula, t))
+        found = transform(fit.predict(t, curve))
         ax.plot(t, found, "--", color=color_of(fit.method), label=f"by {fit.method}")
-    return curve
+    return heights
+
+
+def _observed(data: Lifetimes) -> tuple[pd.Series, str]:
+    """Return the estimate of reliability that suits the record, and its name."""
+    if data.sample.intervals.counts.size:
+        return diagnostics.turnbull(data)["reliability"], "Turnbull"
+    return diagnostics.kaplan_meier(data)["reliability"], "Kaplan-Meier"
+
+
+def _first_entry(subject: Lifetimes | Fit) -> float:
+    """Return the fitted S at the earliest entry. The record tells nothing of life before it."""
+    data: Any = subject.data if isinstance(subject, Fit) else None
+    return float(np.exp(-subject.predict(data.rows.entry.min())[0])) if data else 1.0  # type: ignore[union-attr]
 
 
 def reliability_plot(subject: Lifetimes | Fit, ax: Axes | None = None) -> Axes:
-    """Draw the Kaplan-Meier estimate, and over it a fit with its 95% profile band."""
+    """Draw the Kaplan-Meier or Turnbull estimate, and over it a fit with its 95% profile band."""
     data: Any = subject.data if isinstance(subject, Fit) else subject
-    steps = _thinned(diagnostics.kaplan_meier(data)["reliability"])
-    ax = axes_or_new(ax)
-    heights = np.append(1, steps)
-    t = [0, *steps.index, data.times.max()]
-    ax.step(t, [*heights, heights[-1]], where="post", color=GREY, label="Kaplan-Meier")
-    if 0 < data.censored.sum() <= 500:
-        stops = data.times[data.censored]
+    estimate, name = _observed(data)
+    steps, ax = _thinned(estimate), axes_or_new(ax)
+    heights = np.append(1, steps) * _first_entry(subject)
+    t = [data.rows.entry.min(), *steps.index, data.sample.longest]
+    ax.step(t, [*heights, heights[-1]], where="post", color=GREY, label=name)
+    stops = data.rows.times[data.rows.censored]
+    if 0 < len(stops) <= 500:
         at = heights[np.searchsorted(steps.index, stops, "right")]
         ax.plot(stops, at, "|", color=GREY, label="censored")
     if isinstance(subject, Fit):
-        _fitted_curve(ax, subject, "_cumulative", lambda cumulative: np.exp(-cumulative))
+        _fitted_curve(ax, subject, "cumulative", lambda cumulative: np.exp(-cumulative))
     ax.set(xlabel=age_label(data), ylabel="reliability S(t)")
     ax.legend()
+    return ax
+
+
+# Each paper's height for a cumulative hazard H. Against ln t, its model is a straight line.
+PAPERS: dict[str, Any] = {
+    "weibull": np.log,
+    "lognormal": lambda cumulative: -ndtri_exp(-cumulative),
+    "loglogistic": lambda cumulative: np.log(np.expm1(cumulative)),
+}
+
+
+@quietly
+def probability_plot(
+    subject: Lifetimes | Fit, ax: Axes | None = None, paper: str | None = None
+) -> Axes:
+    """Draw the share failed on probability paper, and a fit with its 95% profile band.
+
+    A failure is drawn halfway up its step of the Kaplan-Meier estimate, and an inspection at
+    the Turnbull estimate. `paper` is "weibull", "lognormal" or "loglogistic": by default the
+    fitted model's, or else Weibull's.
+    """
+    data: Any = subject.data if isinstance(subject, Fit) else subject
+    require(isinstance(data, Lifetimes), "A probability plot needs rm.Lifetimes data.")
+    model = getattr(subject, "model", "")
+    paper = paper or (model if model in PAPERS else "weibull")
+    require(paper in PAPERS, f"Choose a paper from: {', '.join(PAPERS)}.")
+    height, (estimate, name), ax = PAPERS[paper], _observed(data), axes_or_new(ax)
+    require(len(estimate), "A probability plot needs at least one failure.")
+    if name == "Kaplan-Meier":
+        estimate = (estimate + estimate.shift(fill_value=1.0)) / 2
+    points = _thinned(estimate) * _first_entry(subject)
+    heights = height(-np.log(points.to_numpy()))
+    ax.plot(points.index, heights, "o", ms=4, color=GREY, label=name, zorder=3)
+    if isinstance(subject, Fit):
+        ages = np.geomspace(points.index[0] / 1.5, data.sample.longest * 1.2, 120)
+        heights = np.append(heights, _fitted_curve(ax, subject, "cumulative", height, ages))
+
+    least, most = height(-np.log1p(-np.array([1e-6, 0.999])))
+    shown = np.clip(np.append(heights[np.isfinite(heights)], height(0.1)), least, most)
+    percents = np.array([0.0001, 0.001, 0.01, 0.1, 1, 3, 10, 25, 50, 90, 99.9])
+    ax.set_yticks(height(-np.log1p(-percents / 100)), [f"{each:g}" for each in percents])
+    ax.set(xscale="log", ylim=(shown.min() - 0.3, shown.max() + 0.3), xlabel=age_label(data))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.3)))
+    ax.set_ylabel(f"per cent failed ({paper.capitalize()} paper)")
+    ax.grid(color="0.9")
+    ax.legend(loc="upper left")
     return ax
 
 
@@ -68,9 +131,12 @@ def mean_cumulative_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
     data: Any = subject.data if isinstance(subject, Fit) else subject
     steps = _thinned(diagnostics.mean_cumulative(data)["mean"])
     ax = axes_or_new(ax)
-    ax.step([0, *steps.index], [0, *steps], where="post", color=GREY, label="observed")
+    start = data.starts.min()
+    unseen = subject.predict(start)[0] if isinstance(subject, Fit) else 0.0  # before any watching
+    counts = unseen + np.append(0, steps)
+    ax.step([start, *steps.index], counts, where="post", color=GREY, label="observed")
     if isinstance(subject, Fit):
-        _fitted_curve(ax, subject, "_cumulative")
+        _fitted_curve(ax, subject, "cumulative")
     ax.set(xlabel=age_label(data), ylabel="failures per system")
     ax.legend(loc="upper left")
     return ax
@@ -79,13 +145,13 @@ def mean_cumulative_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
 def hazard_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     """Draw the fitted hazard or intensity, with its 95% profile band."""
     ax = axes_or_new(ax)
-    curve = _fitted_curve(ax, fit, "_hazard")
+    curve = _fitted_curve(ax, fit, "hazard")
     name = "intensity λ(t)" if isinstance(fit.data, Events) else "hazard h(t)"
     # A hazard that is infinite at age zero must not flatten the rest of the picture.
     ax.set(
         xlabel=age_label(fit.data),
         ylabel=f"{name}, per unit of age",
-        ylim=(0, 1.7 * curve[15:].max()),
+        ylim=(0, 1.7 * np.nanmax(curve[15:])),
     )
     return ax
 
@@ -113,28 +179,19 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
 
     `depth` is how far below the top to show.
     """
-    likelihood, peaks = fit._likelihood, fit._scan.peaks
-    require(len(fit.params) > 1, "A model with one parameter has no profile.")
-    position = {"improved-nhpp": 2, "power-law": 1}.get(fit.model, 0)
-    name, top = list(fit.params)[position], fit.reference.loglik
-    first = np.linspace(
-        likelihood.box[0, 0], likelihood.box[0, 1], 1500 if likelihood.size < 2000 else 100
-    )
-    ridge = likelihood.ridge(first).joined(fit._scan.ridge)
-    with np.errstate(all="ignore"):
-        along, tops = (
-            likelihood.to_params(likelihood.to_theta(r.points))[position] for r in (ridge, peaks)
-        )
-    values, ax = ridge.values + likelihood.offset, axes_or_new(ax)
+    require(len(fit.params) - len(fit.fixed) > 1, "A model with one parameter has no profile.")
+    profile, ax = fit.profile(depth), axes_or_new(ax)
+    name, top = profile.attrs["along"], fit.reference.loglik
+    along, values = profile[name], profile["loglik"]
     ax.plot(along, values, color="black", lw=1, label="profile likelihood")
-    ax.plot(tops, peaks.values + likelihood.offset, "o", color="black", mfc="none", label="peaks")
+    ax.plot(fit.peaks[name], fit.peaks["loglik"], "o", color="black", mfc="none", label="peaks")
     if fit.search is not None:
         found = fit.params[name]
         ax.plot(found, fit.loglik, "*", ms=12, color=color_of(fit.method), label=fit.method)
     if fit.model == "glfr":
         smallest = 10 ** np.ceil(np.log10(np.quantile(along, 0.1)))  # so that α = 0 has a place
         ax.set_xscale("symlog", linthresh=smallest, linscale=0.7)
-    elif position:
+    elif along.min() > 0 and (name == "beta" or along.max() > 1000 * along.min()):
         ax.set_xscale("log")
     else:
         shown = along[values > top - depth]
@@ -147,19 +204,36 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
 
 
 def fit_figure(fit: Fit, figure: Figure | None = None) -> Figure:
-    """Return the figure for a report: the fit over the data, the hazard, and the e-scores."""
+    """Return the figure for a report: the fit over the data, the hazard, and the e-scores.
+
+    For lifetimes, a probability plot comes first.
+    """
     with matplotlib.rc_context(STYLE):
         if figure is None:
             import matplotlib.pyplot as plt
 
             figure = plt.figure(FigureClass=ShownOnce)
-        figure.set_size_inches(9.6, 3.3)
         figure.set_layout_engine("constrained")
-        left, middle, right = figure.subplots(1, 3, width_ratios=(4, 3, 3))
-        (mean_cumulative_plot if isinstance(fit.data, Events) else reliability_plot)(fit, left)
-        hazard_plot(fit, middle)
-        e_score_plot(fit, right)
+        if isinstance(fit.data, Events):
+            figure.set_size_inches(9.6, 3.3)
+            curve, rate, check = figure.subplots(1, 3, width_ratios=(4, 3, 3))
+            mean_cumulative_plot(fit, curve)
+        else:
+            figure.set_size_inches(9.6, 6)
+            paper, curve, rate, check = figure.subplots(2, 2).flat
+            probability_plot(fit, paper)
+            reliability_plot(fit, curve)
+        hazard_plot(fit, rate)
+        if fit.data.sample.intervals.counts.size:
+            check.text(
+                0.5, 0.5, "E-scores do not apply:\nthey need exact failure times.", ha="center"
+            )
+            check.set_axis_off()
+        else:
+            e_score_plot(fit, check)
         estimates = ", ".join(f"{name} = {value:.4g}" for name, value in fit.params.items())
         simulated = " (simulated data)" * ("simulated" in fit.data.source)
-        figure.suptitle(f"{fit.model}{simulated}: {estimates}; ℓ = {fit.loglik:.2f}", size="medium")
+        figure.suptitle(
+            f"{literal(fit.model)}{simulated}: {estimates}; ℓ = {fit.loglik:.2f}", size="medium"
+        )
     return figure

@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields
 from typing import Any
 
 from .._common import require
-from ..data._files import Source, decode, read_bytes
+from ..data import Source, decode, read_bytes
 from ._problem import RESOURCES, RedundancyProblem, Subsystem
 
 MOST_BYTES = 2_000_000

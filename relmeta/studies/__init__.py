@@ -2,8 +2,9 @@
 
 from ._claims import Reproduction
 from ._monte_carlo import glfr_estimates, summarise_estimates
+from ._paper_redundancy import VARIANTS as LEVY_VARIANTS
 from ._problems import allocation_problem, likelihood_problem
-from ._race import Race, race
+from ._race import Race, race, wilson_interval
 from ._reproduce import reproduce
 
 __all__ = [
@@ -15,4 +16,6 @@ __all__ = [
     "race",
     "reproduce",
     "summarise_estimates",
+    "wilson_interval",
+    "LEVY_VARIANTS",
 ]

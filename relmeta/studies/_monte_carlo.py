@@ -6,12 +6,10 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from .._common import Array, Seed, require, require_count
-from ..data._containers import Lifetimes, Sample
+from .._common import Array, Seed, quietly, require, require_count
+from ..data import Lifetimes, Sample
 from ..inference import fit
-from ..inference._newton import newton
-from ..models import GLFR
-from ..models._numerics import quietly
+from ..models import FAMILIES, GLFR, newton
 from ..optimize import PAPER_SETTINGS, minimize
 from ._jobs import Job, Running, root_seed, run_jobs
 
@@ -95,17 +93,17 @@ def _fit_batch(
 ) -> Array:
     rng = np.random.default_rng(seed)
     times = GLFR(*truth).rvs(shape, rng)
-    sample = Sample(times, times, times[:, :0])
+    sample = Sample.uncensored(times)
     if estimator == "highest-peak":
         fits = (fit(Lifetimes(row), "glfr") for row in times)
         return np.array([[*each.params.values(), each.loglik] for each in fits])
 
     def loglik(theta: Array) -> Array:
-        return GLFR._unchecked(theta[..., None])._loglik(sample)
+        return FAMILIES["glfr"].loglik(theta, sample)
 
     best = np.tile(truth, (len(times), 1))
     if estimator == "newton":
-        best, _ = newton(GLFR, sample, best)
+        best, _ = newton(FAMILIES["glfr"], sample, best)
         return np.column_stack([best, loglik(best.T)])
 
     best_values = np.full(len(times), -np.inf)

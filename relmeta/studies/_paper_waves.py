@@ -8,8 +8,7 @@ from .. import datasets
 from .._common import Array
 from ..data import Lifetimes
 from ..inference import fit
-from ..models import WaveI, WaveII
-from ..models._wave import DEEPEST_DIP
+from ..models import DEEPEST_DIP, WaveI, WaveII
 from ._claims import Claim, Findings, check, compare_values, unavailable
 from ._jobs import Job, Running, run_jobs
 

@@ -1,5 +1,7 @@
 """Reliability problems in the form that a race needs, each with its reference answer as zero."""
 
+from typing import Any
+
 import numpy as np
 
 from .._common import Array, require
@@ -9,17 +11,10 @@ from ..optimize.functions import Problem
 from ..redundancy import RedundancyProblem, allocate
 
 
-def likelihood_problem(data: Lifetimes | Events, model: str, name: str | None = None) -> Problem:
+def likelihood_problem(data: Lifetimes | Events, model: Any, name: str | None = None) -> Problem:
     """Return the problem of fitting `model`. Its value is the gap in ℓ to the reference fit."""
     reference = fit(data, model)
-    likelihood = reference._likelihood
-
-    def gap(points: Array) -> Array:
-        columns = np.reshape(points, (len(points), -1))
-        values = likelihood.evaluate(likelihood.complete(columns)) + likelihood.offset
-        return (reference.loglik - values).reshape(np.shape(points)[1:])
-
-    return Problem(name or model, gap, likelihood.box, vectorized=True)
+    return Problem(name or reference.model, *reference.search_problem(), vectorized=True)
 
 
 def allocation_problem(problem: RedundancyProblem, name: str | None = None) -> Problem:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from ... import datasets, plots
 from ...inference import fit
 from ...models import GLFR
-from ...plots._style import BLUE, COLORS, GREY
+from ...plots import BLUE, COLORS, GREY
 from ...studies import glfr_estimates, summarise_estimates
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress, cursor, key, seed_slider, some_of

@@ -6,7 +6,7 @@ from matplotlib.patches import Rectangle
 
 from ... import plots
 from ...optimize import functions, minimize
-from ...plots._style import COLORS, GREY, RED
+from ...plots import COLORS, GREY, RED
 from ...studies import race
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress, cursor, grid_over, landscape, seed_slider, some_of

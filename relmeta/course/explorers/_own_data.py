@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from ..._common import bundled, html_block, html_table
 from ...data import read_data
 from ...inference import compare, fit
-from ...models import _MODELS
+from ...models import FAMILIES
 from ...redundancy import allocate, read_problem
 from ...report import _design_html, _fit_html, _page
 from .._explorer import LABELLED, Controls, Panel, button, menu, row, slider
@@ -146,7 +146,7 @@ def your_data() -> _FilePanel:
         return widgets.Text(description=label, placeholder=hint, **LABELLED)
 
     controls = {
-        "model": menu("model", [BEST, *_MODELS]),
+        "model": menu("model", [BEST, *FAMILIES]),
         "kind": menu("kind", [DETECT, "lifetimes", "events"]),
         "time": text("time", "header, or position from 1"),
         **{role: text(role, "header, position, or none") for role in ("status", "count", "system")},

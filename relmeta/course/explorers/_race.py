@@ -5,9 +5,8 @@ from matplotlib.figure import Figure
 
 from ... import plots
 from ...optimize import METHODS
-from ...plots._style import COLORS
-from ...studies import race
-from ...studies._race import wilson_interval
+from ...plots import COLORS
+from ...studies import race, wilson_interval
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress
 

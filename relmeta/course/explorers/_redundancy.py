@@ -5,11 +5,10 @@ from matplotlib.figure import Figure
 
 from ... import datasets, plots
 from ...optimize import PAPER_SETTINGS, levy_steps, mantegna_sigma
-from ...plots._diagram import draw_parts, draw_structure
-from ...plots._style import BLUE, COLORS, GREEN, GREY, RED
+from ...plots import BLUE, COLORS, GREEN, GREY, RED, draw_parts, draw_structure
 from ...redundancy import allocate
-from ...studies._paper_redundancy import VARIANTS
-from ...studies._race import wilson_interval
+from ...studies import LEVY_VARIANTS as VARIANTS
+from ...studies import wilson_interval
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress, cursor, key, seed_slider, some_of
 

@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 from ... import datasets, plots
 from ...inference import fit
 from ...models import ImprovedNHPP
-from ...plots._fits import age_label, ages_of
-from ...plots._style import BLUE, COLORS, RED
+from ...plots import BLUE, COLORS, RED, age_label, ages_of
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress, cursor, grid_over, landscape, seed_slider
 
@@ -51,13 +50,16 @@ def antibodies() -> Explorer:
         settings: dict = {"mutation_rate": rate, "generations": 40, "record": True}
         found = fit(datasets.load(name), "improved-nhpp", "immune-clone", seed, **settings)
         progress(1)
-        likelihood, run, top = found._likelihood, found.search or {}, found.reference.loglik
+        (shortfall, box), run, top = (
+            found.search_problem(),
+            found.search or {},
+            found.reference.loglik,
+        )
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-        grid = grid_over(likelihood.box, 70)
-        values = likelihood.evaluate(likelihood.complete(grid.reshape(2, -1))).reshape(70, 70)
-        landscape(left, np.exp(grid[0]), grid[1], -values)
-        log_beta, share, _ = found._scan.peaks.points
-        left.plot(np.exp(log_beta), share, "k+", ms=14, clip_on=False)
+        grid = grid_over(box, 70)
+        landscape(left, np.exp(grid[0]), grid[1], shortfall(grid))
+        share = 1 - found.peaks["lambda0"] * found.data.ends.sum() / len(found.data.times)
+        left.plot(found.peaks["beta"], share, "k+", ms=14, clip_on=False)
         left.set(
             xscale="log",
             xlabel="shape β",
@@ -111,7 +113,7 @@ def overhaul() -> Explorer:
         model = found.distribution
         left, right = figure.subplots(1, 2)
         left.fill_between(
-            t, *(1 / found._band("_hazard", t)), color=BLUE, alpha=0.18, lw=0, label="95% band"
+            t, *(1 / found.band(t, "hazard")), color=BLUE, alpha=0.18, lw=0, label="95% band"
         )
         left.plot(t, model.instantaneous_mtbf(t), color="black", label="instantaneous")
         left.plot(t, model.cumulative_mtbf(t), "--", color="black", label="cumulative")

@@ -6,8 +6,7 @@ from matplotlib.figure import Figure
 from ... import datasets, plots
 from ...inference import fit
 from ...models import GLFR, Weibull
-from ...plots._fits import ages_of
-from ...plots._style import BLUE, COLORS
+from ...plots import BLUE, COLORS, ages_of
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import Progress, cursor, key, landscape, seed_slider
 

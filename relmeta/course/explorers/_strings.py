@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ...optimize import strings
-from ...plots._style import BLUE, GREY, ORANGE, RED
+from ...plots import BLUE, GREY, ORANGE, RED
 from .._explorer import Explorer, Scene, menu, slider
 
 SQUARE = [(0, 1), (0, 1)]

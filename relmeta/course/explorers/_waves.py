@@ -7,11 +7,8 @@ from matplotlib.figure import Figure
 
 from ... import datasets, plots
 from ...inference import diagnostics, fit
-from ...inference._fit import _climb
-from ...models import WaveI, WaveII
-from ...models._wave import DEEPEST_DIP
-from ...plots._fits import ages_of
-from ...plots._style import BLUE, COLORS, GREY, RED
+from ...models import DEEPEST_DIP, WaveI, WaveII
+from ...plots import BLUE, COLORS, GREY, RED, ages_of
 from .._explorer import Explorer, Scene, menu, slider
 from ._shared import key
 
@@ -54,11 +51,12 @@ def wave_shapes() -> Explorer:
 def newton_start() -> Explorer:
     """Choose where Newton's method starts, on the Type I likelihood of the Halfbeak gaps."""
     reference = fit(datasets.load("halfbeak").gaps(), "wave-1")
-    likelihood = reference._likelihood
 
     @cache
     def climb(alpha: float) -> tuple[np.ndarray, list[float]]:
-        path = _climb(likelihood, [alpha, reference.params["gamma"]]).path
+        path = fit(
+            reference.data, "wave-1", "newton", start=[alpha, reference.params["gamma"]]
+        ).search.path  # type: ignore[union-attr]
         return path[:, 0], [WaveI(*point).loglik(reference.data) for point in path]
 
     def scene(figure: Figure) -> Scene:

@@ -4,18 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._common import Array
-from ..data._containers import Sample
-from ..models._base import Model
-from ..models._numerics import quietly
+from .._common import Array, quietly
+from ..data import Sample
+from ._base import Model
+from ._family import Family
 
 
 @quietly
 def newton(
-    family: type[Model],
+    family: Family,
     sample: Sample,
     start: Array,
-    cone: Array | None = None,
     visit: Callable[[Array], None] | None = None,
     iterations: int = 200,
 ) -> tuple[Array, Array]:
@@ -26,8 +25,6 @@ def newton(
     Parameters
     ----------
     start : array (samples, parameters)
-    cone : array, optional
-        The valid parameters are ``cone @ free`` with ``free`` ≥ 0.
     visit : callable
         Told the parameters at the start and after each step.
 
@@ -36,21 +33,24 @@ def newton(
     theta : array (samples, parameters)
     converged : array of bool
     """
-    cone = np.eye(start.shape[1]) if cone is None else cone
-    may_be_zero = np.isin(family._names(), family._may_be_zero)
-    batched = sample.failures.ndim == 2
+    cone = family.cone  # the valid parameters are cone @ free, with free within the ranges
+    low, high = np.transpose(list(family.ranges.values()))
+    may_be_zero = np.isin(family.names, family.example._may_be_zero)
+    estimated = np.isin(list(family.example._params), family.names)
+    batched = sample.failures.ages.ndim == 2
 
     def model_and_sample(free: Array, rows: Array) -> tuple[Model, Sample]:
         theta = cone @ free.T
         if not batched:
-            return family._unchecked(theta[:, 0]), sample
-        return family._unchecked(theta[..., None]), Sample(*(part[rows] for part in sample))
+            return family.model(theta[:, 0]), sample
+        return family.model(theta[..., None]), Sample.uncensored(sample.failures.ages[rows])
 
     def loglik(free: Array, rows: Array) -> Array:
         model, part = model_and_sample(free, rows)
-        return np.where((may_be_zero | (free > 0)).all(1), model._loglik(part), -np.inf)
+        inside = (may_be_zero | (free > low)) & (free < high)
+        return np.where(inside.all(1), model._loglik(part), -np.inf)
 
-    free = np.maximum(np.linalg.solve(cone, start.T).T, 0)
+    free = np.maximum(np.linalg.solve(cone, start.T).T, low)
     active, converged = np.arange(len(free)), np.zeros(len(free), bool)
     values = loglik(free, active)
     for _ in range(iterations):
@@ -58,6 +58,7 @@ def newton(
             visit(free @ cone.T)
         model, part = model_and_sample(free[active], active)
         score, second = model._derivatives(part)
+        score, second = score[estimated], second[estimated][:, estimated]
         score = np.atleast_2d(score.T) @ cone
         information = -cone.T @ second.T.reshape(-1, *cone.shape) @ cone
         step, promise = _step(score, information, pinned=(free[active] == 0) & (score <= 0))
@@ -69,7 +70,7 @@ def newton(
             if not waiting.size:
                 break
             rows = active[waiting]
-            trial = np.maximum(free[rows] + step[waiting], 0)
+            trial = np.maximum(free[rows] + step[waiting], low)
             trial_values = loglik(trial, rows)
             rose = trial_values > values[rows]
             free[rows[rose]], values[rows[rose]] = trial[rose], trial_values[rose]
