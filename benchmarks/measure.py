@@ -1,7 +1,11 @@
 """Timing and memory helpers for the benchmarks."""
 
+import contextlib
 import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -15,6 +19,17 @@ def side_by_side(*calls, repeats=5):
         calls[column]()
         seconds[turn, column] = time.perf_counter() - started
     return np.median(seconds, axis=0)
+
+
+@contextlib.contextmanager
+def first_release():
+    """Yield a folder that holds the first release, to put on another process's PYTHONPATH."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    from releases.pin import unpack
+
+    with tempfile.TemporaryDirectory() as folder:
+        unpack("63e801f", folder)
+        yield folder
 
 
 def run_watched(command):

@@ -7,7 +7,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that `relmeta --help` does not wait for SciPy and pandas.
 _HOMES = {
-    "data": "Events Lifetimes read_data read_events read_lifetimes",
+    "data": "ColumnWarning Events Lifetimes read_data read_events read_lifetimes",
     "inference": "Fit IntervalWarning compare diagnostics fit likelihood_ratio_test",
     "models": "GLFR CustomModel Exponential Gamma ImprovedNHPP Loglogistic Lognormal "
     "NoMaximumError "

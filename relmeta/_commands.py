@@ -3,15 +3,15 @@
 import json
 import math
 import shutil
+import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 import relmeta as rm
 
-from ._common import bundled, require
+from ._common import bundled, require, tables_as_text
+from .data import ROLES
 
 
 def lab(arguments: Namespace) -> int:
@@ -30,26 +30,31 @@ def lab(arguments: Namespace) -> int:
 
 
 def fit(arguments: Namespace) -> None:
-    from .report import _fit_tables, _ranking, fit_report
+    from .report import Report
 
     _check_new(arguments.report)
     is_problem = Path(arguments.file).suffix.lower() == ".toml"
     require(not is_problem, "A TOML file holds a redundancy problem. Use: relmeta allocate FILE")
     options = {name: getattr(arguments, name) for name in arguments.reader_options}
-    options |= {name: False for name in ("status", "count", "system") if options[name] == "none"}
-    data = rm.read_data(Path(arguments.file), **options)
+    options |= {role: False for role in ROLES if options[role] == "none" and role != "time"}
+    options["dayfirst"] = {"yes": True, "no": False}.get(options["dayfirst"])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", rm.ColumnWarning)  # the conclusion repeats them
+        data = rm.read_data(Path(arguments.file), **options)
     newton_ready = arguments.method != "newton" or (arguments.model and arguments.start)
     require(newton_ready, "--method newton needs --model, and --start with its parameters.")
     comparison = None if arguments.model else rm.compare(data)
     model = arguments.model if comparison is None else comparison.index[0]
     result = rm.fit(data, model, arguments.method, arguments.seed, start=arguments.start)
-    tables, notes = _fit_tables(result)
-    intervals = next(iter(tables.values()))
+    report = Report.of_fit(result, comparison)
     if arguments.json:
         fields = "model", "method", "params", "loglik", "aic", "aicc", "bic", "gap"
-        record = {name: getattr(result, name) for name in fields}
-        record |= {"data": str(data), "notes": notes, "peaks": result.peaks.to_dict("records")}
-        record |= {
+        intervals = next(t for title, t in report.tables.items() if title.startswith("Parameters"))
+        record = {name: getattr(result, name) for name in fields} | {
+            "conclusion": report.conclusion,
+            "data": str(data),
+            "notes": report.notes,
+            "peaks": result.peaks.to_dict("records"),
             "intervals": intervals.to_dict("index"),
             "interval_kind": intervals.attrs["kind"],
         }
@@ -57,16 +62,9 @@ def fit(arguments: Namespace) -> None:
             record["comparison"] = comparison.reset_index().to_dict("records")
         _print_json(record)
     else:
-        print(f"Read {data}.")
-        if comparison is not None:
-            ranked, refused = _ranking(comparison)
-            _print_tables({"Models, best first": ranked})
-            notes += refused
-        print(f"\nModel {model}, by {result.method}: log-likelihood {result.loglik:.5f}")
-        _print_tables(tables if result.search is None else {"Found": result._summary()[1]} | tables)
-        print("".join(f"\nNote: {note}" for note in notes))
+        print(arguments.with_flags(report.text()))
     if arguments.report:
-        _write_new(arguments.report, fit_report(result, comparison))
+        _write_new(arguments.report, report.page())
 
 
 def allocate(arguments: Namespace) -> None:
@@ -103,7 +101,7 @@ def reproduce(arguments: Namespace) -> None:
                 f"  {row.verdict:17}{row.claim}\n{'':21}paper: {row.paper}   ours: "
                 f"{row.ours or '-'}"
             )
-    _print_tables(result.tables)
+    print(tables_as_text(result.tables))
 
 
 def assignment(arguments: Namespace) -> None:
@@ -111,11 +109,6 @@ def assignment(arguments: Namespace) -> None:
 
     written = write_assignment(Path(arguments.folder))
     print(f"Wrote {len(written)} assignments under {Path(arguments.folder) / 'source'}.")
-
-
-def _print_tables(tables: dict[str, pd.DataFrame]) -> None:
-    for title, table in tables.items():
-        print(f"\n{title}\n{table.to_string(float_format='{:.6g}'.format, index_names=False)}")
 
 
 def _print_json(record: dict[str, Any]) -> None:

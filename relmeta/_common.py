@@ -51,6 +51,11 @@ def html_table(table: pd.DataFrame, max_rows: int | None = 60) -> str:
         return table.to_html(float_format="{:.6g}".format, na_rep="", border=0, max_rows=max_rows)
 
 
+def tables_as_text(tables: dict[str, pd.DataFrame]) -> str:
+    shown = {"float_format": "{:.6g}".format, "index_names": False, "na_rep": ""}
+    return "\n".join(f"\n{title}\n{table.to_string(**shown)}" for title, table in tables.items())
+
+
 def html_block(body: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from . import __version__
 
@@ -16,8 +17,21 @@ READER_OPTIONS = {
     "status": "the status or event column, or 'none'",
     "count": "the count column, or 'none'",
     "system": "the system column, or 'none'",
+    "entry": "the column of ages at which watching began, or 'none'",
+    "after": "the column of ages at which units were last seen working, or 'none'",
+    "installed": "the column of dates of installation",
+    "removed": "the column of dates of failure or removal",
+    "dayfirst": "whether 01/02/2024 is the first of February",
+    "until": "the date on which units with no removal were last seen",
+    "mode": "the column of failure modes, or 'none'",
+    "failure_mode": "the one mode to fit, with the others censored",
+    "group": "a column that splits the units, or 'none'",
+    "group_value": "the one group to keep",
+    "total": "the column of all units, where --count holds the failures",
+    "survivors": "the column of units still working, where --count holds the failures",
+    "ignore": "a column with no role; may be repeated",
     "censored_value": "the status that means censored, or the end of a record",
-    "times_are": "ages or gaps, for repairable systems",
+    "times_are": "ages or gaps, for repairable systems; inspections, if failures came earlier",
     "decimal": "the decimal mark: . or ,",
     "delimiter": "one character, or tab, space or none",
     "encoding": "such as cp1250",
@@ -47,10 +61,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("--method", default="profile", help=f"profile (default), newton, {HEURISTICS}")
     fit.add_argument("--start", type=float, nargs="+", help="the parameters Newton starts from")
-    fit.set_defaults(reader_options=READER_OPTIONS)
+    fit.set_defaults(reader_options=READER_OPTIONS, with_flags=_with_flags)
     reading = fit.add_argument_group("how to read the file (detected by default)")
+    special: dict[str, dict[str, Any]] = {
+        "ignore": {"action": "append", "default": []},
+        "dayfirst": {"choices": ["yes", "no"]},
+    }
     for name, text in READER_OPTIONS.items():
-        reading.add_argument(f"--{name.replace('_', '-')}", help=text)
+        reading.add_argument(f"--{name.replace('_', '-')}", help=text, **special.get(name, {}))
 
     allocate = command("allocate", "solve a redundancy problem given in TOML")
     allocate.add_argument("--method", default="exact", help=f"exact (default), {HEURISTICS}")
@@ -80,9 +98,12 @@ def _parser() -> argparse.ArgumentParser:
 def _with_flags(message: str) -> str:
     """Spell an error's advice, such as decimal=',', as options of this command."""
     names = "|".join(READER_OPTIONS)
+    message = message.replace("dayfirst=True", "dayfirst=yes").replace(
+        "dayfirst=False", "dayfirst=no"
+    )
     message = re.sub(rf"\b({names})=False", r"\1=none", message)
     message = re.sub(rf"\b({names})=", lambda found: f"--{found[1].replace('_', '-')} ", message)
-    return re.sub(r"(--[\w-]+) ([.,] |\.$| )", r"\1\2", message)
+    return re.sub(r"(--[\w-]+) ([.,] |\.$|[ )])", r"\1\2", message, flags=re.MULTILINE)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ._common import bundled, require
-from .data import Lifetimes, read_events, read_lifetimes
+from .data import read_events, read_lifetimes
 from .redundancy import read_problem
 
 __all__ = ["catalogue", "load"]
@@ -47,12 +47,6 @@ def load(name: str) -> Any:
     if kind == "problem":
         return read_problem(bundled("data") / f"{known}.toml")
     path = bundled("data") / f"{known}.csv"
-    if known in ("turbine_wheels", "circuit_breakers"):
-        table = pd.read_csv(path)
-        more = {"after": table.get("after"), "entry": table.get("entry"), "counts": table["count"]}
-        return Lifetimes(
-            table["time"], table["status"] == "censored", unit, f"from {known}", **more
-        )
     data = read_events(path) if kind == "events" else read_lifetimes(path)
     vars(data).update(unit=unit, source=f"from {known}")
     return data

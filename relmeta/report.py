@@ -1,21 +1,27 @@
-"""Reports: one self-contained HTML page for a fit or a design."""
+"""Reports on a fit or a design: the conclusion first, then a figure, then the tables."""
 
 import base64
+import textwrap
 import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 
 import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ._common import html_block, html_table
+from . import _conclusions as say
+from . import plots
+from ._common import html_block, html_table, tables_as_text
 from .data import Events
 from .inference import Fit, IntervalWarning, diagnostics
-from .plots import STYLE, block_diagram, diagram_size, fit_figure, png
 from .redundancy import Design
 
-__all__ = ["design_report", "fit_report"]
+__all__ = ["Report", "design_report", "fit_report"]
 
+DOUBTS = "What to distrust"
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title><style>
 body {{ font: 15px/1.5 system-ui, sans-serif; max-width: 960px; margin: 2em auto; padding: 0 1em }}
@@ -26,80 +32,146 @@ th, td {{ padding: 0.2em 0.8em; text-align: right; border-bottom: 1px solid #ddd
 
 
 def fit_report(fit: Fit, comparison: pd.DataFrame | None = None) -> str:
-    """Return a page with the estimates, intervals, figures and notes, and `compare`'s table."""
-    return _page(f"Failure analysis: {fit.model}", _fit_html(fit, comparison))
+    """Return a self-contained HTML page on a fit, with `compare`'s table if it is given."""
+    return Report.of_fit(fit, comparison).page()
 
 
 def design_report(design: Design, time_limit: float = 10.0) -> str:
     """Return a page with the design, its diagram, its bound and what each limit costs."""
-    return _page(f"Redundancy allocation: {design.problem.name}", _design_html(design, time_limit))
+    return Report.of_design(design, time_limit).page()
 
 
-def _fit_tables(fit: Fit) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """Return the tables of a report by title, and its notes."""
-    data = fit.data
-    # Profile intervals cover better on small samples; on very large ones Wald's are the same.
-    kind = "profile" if data.sample.terms <= 40_000 else "wald"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IntervalWarning)  # they are listed with the notes
-        tables = {"Parameters": fit.intervals(kind=kind)}
-        if isinstance(data, Events):
-            tables[f"Indices at age {data.ends.max():g}"] = fit.indices(data.ends.max(), kind=kind)
-        else:
-            tables["B-lives: the age by which a percentage has failed"] = fit.b_life(
-                [1, 10, 50], kind=kind
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A report, for a terminal, a notebook or a file. Make one with `of_fit` or `of_design`."""
+
+    title: str
+    conclusion: dict[str, list[str]]  # sentences, by heading
+    details: list[str]
+    tables: dict[str, pd.DataFrame]
+    draw: Callable[[], Figure]
+
+    @classmethod
+    def of_fit(cls, fit: Fit, comparison: pd.DataFrame | None = None) -> "Report":
+        data = fit.data
+        # Profile intervals cover better on small samples; on very large ones Wald's are the same.
+        kind = "profile" if data.sample.terms <= 40_000 else "wald"
+        checks = (
+            {"Highest peaks of the likelihood": fit.peaks.head(5)} if len(fit.peaks) > 1 else {}
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", IntervalWarning)  # they are listed with the doubts
+            parameters = fit.intervals(kind=kind)
+            if isinstance(data, Events):
+                title, answers = (
+                    f"Indices at age {data.ends.max():g}",
+                    fit.indices(data.ends.max(), kind=kind),
+                )
+                if len(data.times) > data.ends_at_failure.sum():
+                    checks["Tests for a trend"] = diagnostics.trend_tests(data)
+                answer = say.on_the_trend(answers, checks.get("Tests for a trend"), data)
+            else:
+                title = "B-lives: the age by which a percentage has failed"
+                answers = fit.b_life([1, 10, 50], kind=kind)
+                answer = say.on_the_lives(answers, data.unit)
+        notes = [*fit.notes, *parameters.attrs["notes"], *answers.attrs["notes"]]
+        conclusion = {
+            "What was read": [f"{data}."],
+            "The model": say.on_the_model(fit, comparison),
+            "The answer": answer,
+            DOUBTS: list(dict.fromkeys([*notes, *say.on_the_record(fit)])),
+        }
+
+        details = [
+            f"Model {fit.model}, by {fit.method}: log-likelihood {fit.loglik:.5f}, AIC "
+            f"{fit.aic:.2f}."
+        ]
+        tables = {}
+        if comparison is not None:
+            ranked = comparison["delta"].notna()
+            tables["Models, best first"] = (
+                comparison[ranked].drop(columns="notes").astype({"parameters": int})
             )
-    notes = [*fit.notes, *(note for table in tables.values() for note in table.attrs["notes"])]
-    tables = {f"{title}, with 95% {t.attrs['kind']} intervals": t for title, t in tables.items()}
-    if isinstance(data, Events) and len(data.times) > data.ends_at_failure.sum():
-        tables["Tests for a trend"] = diagnostics.trend_tests(data)
-    if len(fit.peaks) > 1:
-        tables["Highest peaks of the likelihood"] = fit.peaks.head(5)
-    return tables, list(dict.fromkeys(notes))
+            details += [
+                f"{name} was not ranked. {why}"
+                for name, why in comparison["notes"][~ranked].items()
+            ]
+        if fit.search is not None:
+            tables["Found"] = pd.DataFrame(
+                {fit.method: fit.params, "reference": fit.reference.params}
+            )
+        for heading, table in ("Parameters", parameters), (title, answers):
+            tables[f"{heading}, with 95% {table.attrs['kind']} intervals"] = table
+        return cls(
+            f"Failure analysis: {fit.model}",
+            conclusion,
+            details,
+            tables | checks,
+            lambda: plots.fit_figure(fit, Figure()),
+        )
 
+    @classmethod
+    def of_design(cls, design: Design, time_limit: float = 10.0) -> "Report":
+        def draw() -> Figure:
+            figure = Figure(plots.diagram_size(design.problem))
+            plots.block_diagram(design, figure.subplots())
+            return figure
 
-def _ranking(comparison: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Split a comparison into the models that were fitted, and why the others were not."""
-    fitted = comparison["loglik"].notna()
-    refused = [
-        f"{name} was not fitted. {why}" for name, why in comparison["notes"][~fitted].items()
-    ]
-    return comparison[fitted].drop(columns="notes").astype({"parameters": int}), refused
+        heading, parts, notes = design._summary()
+        prices = design.shadow_prices(time_limit=time_limit).round({"slack": 6})
+        tables = {
+            "Subsystems": parts,
+            "Limits, and the reliability that 10% more would gain": prices,
+        }
+        return cls(
+            f"Redundancy allocation: {design.problem.name}",
+            {"The answer": [heading, *notes]},
+            [],
+            tables,
+            draw,
+        )
 
+    @property
+    def notes(self) -> list[str]:
+        return self.conclusion.get(DOUBTS, [])
 
-def _fit_html(fit: Fit, comparison: pd.DataFrame | None) -> str:
-    tables, notes = _fit_tables(fit)
-    if comparison is not None:
-        ranked, refused = _ranking(comparison)
-        tables, notes = {"Models, best first": ranked} | tables, notes + refused
-    heading = f"{fit._summary()[0]}. Method: {fit.method}."
-    return _sections(heading, fit_figure(fit, Figure()), notes, tables)
+    @cached_property
+    def picture(self) -> bytes:
+        """The figure, as a PNG."""
+        with matplotlib.rc_context(plots.STYLE):
+            return plots.png(self.draw())
 
+    def text(self) -> str:
+        lines = []
+        for heading, sentences in self.conclusion.items():
+            lines += [heading] if sentences else []
+            lines += [textwrap.indent(sentence, "  ") for sentence in sentences]
+        return "\n".join([*lines, "", *self.details, tables_as_text(self.tables)])
 
-def _design_html(design: Design, time_limit: float) -> str:
-    heading, parts, notes = design._summary()
-    with matplotlib.rc_context(STYLE):
-        figure = Figure(diagram_size(design.problem))
-        block_diagram(design, figure.subplots())
-    prices = design.shadow_prices(time_limit=time_limit).round({"slack": 6})
-    tables = {"Subsystems": parts, "Limits, and the reliability that 10% more would gain": prices}
-    bound = f"No design within the limits has a reliability above {design.upper_bound:.12f}."
-    return _sections(heading, figure, [*notes, bound], tables)
+    def conclusion_html(self) -> str:
+        parts = [
+            f"<p><b>{escape(heading)}.</b> {'<br>'.join(map(escape, sentences))}</p>"
+            for heading, sentences in self.conclusion.items()
+            if sentences
+        ]
+        source = f"data:image/png;base64,{base64.b64encode(self.picture).decode()}"
+        picture = f'<img style="max-width:100%" alt="Figure of the result" src="{source}">'
+        return html_block("\n".join([*parts, picture]))
 
+    def tables_html(self) -> str:
+        tables = (
+            f"<h3>{escape(title)}</h3>{html_table(t, None)}" for title, t in self.tables.items()
+        )
+        return html_block(
+            "\n".join([*(f"<p>{escape(line)}</p>" for line in self.details), *tables])
+        )
 
-def _sections(
-    heading: str, figure: Figure, notes: list[str], tables: dict[str, pd.DataFrame]
-) -> str:
-    picture = base64.b64encode(png(figure)).decode()
-    parts = [
-        f"<p>{escape(heading)}</p>",
-        '<img style="max-width:100%" alt="Figure of the result" '
-        f'src="data:image/png;base64,{picture}">',
-        f"<ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>",
-        *(f"<h3>{escape(title)}</h3>{html_table(table, None)}" for title, table in tables.items()),
-    ]
-    return html_block("\n".join(parts))
+    def page(self) -> str:
+        """Return one self-contained HTML page."""
+        return PAGE.format(title=escape(self.title), body=self._repr_html_())
 
+    def __repr__(self) -> str:
+        return self.text()
 
-def _page(title: str, body: str) -> str:
-    return PAGE.format(title=escape(title), body=body)
+    def _repr_html_(self) -> str:
+        return self.conclusion_html() + self.tables_html()

@@ -7,6 +7,8 @@ import pytest
 from lab_session import CHROMIUM, drag, opened, panel, run_all, serving
 from playwright.sync_api import expect
 
+import relmeta as rm
+
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("CI"),
     reason="needs Chromium on PATH, or its path in CHROMIUM",
@@ -53,6 +55,17 @@ def test_lesson_00_opens_runs_and_responds(server, folder):
         assert "widget-view" not in saved and "Run this cell to use the controls" in saved
 
 
+def b10_of(path, **options):
+    life = rm.fit(rm.read_data(path, **options), "weibull").distribution.ppf(0.1)
+    return f"has failed: {life:.3g} hours"
+
+
+def upload_to(page, box, path):
+    with page.expect_file_chooser() as chooser:
+        box.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(path)
+
+
 def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
     rows = "Durée de vie, pompes\r\nHours;Status\r\n1.204,5;F\r\n860;F\r\n2.000;S\r\n415,5;F\r\n"
     (good := tmp_path / "données.csv").write_bytes(rows.encode("cp1252"))
@@ -62,9 +75,19 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
         box = panel(page, "How many of your units")
 
         def upload(path):
-            with page.expect_file_chooser() as chooser:
-                box.get_by_role("button", name="Upload").click()
-            chooser.value.set_files(path)
+            upload_to(page, box, path)
+
+        # An inspection record whose first column has a header that says nothing.
+        (checks := tmp_path / "checks.csv").write_text(
+            "<b>zq</b>,hours,status,count\n0,100,F,2\n100,200,F,5\n200,300,F,3\n300,300,S,10\n"
+        )
+        upload(checks)
+        expect(box).to_contain_text("Column '<b>zq</b>' was not used")
+        box.locator(".widget-dropdown select").nth(4).select_option("weibull")
+        expect(box).to_contain_text(b10_of(checks, ignore=1))
+        box.locator(".widget-dropdown select").first.select_option("after")
+        expect(box).to_contain_text("10 found at an inspection")
+        expect(box).to_contain_text(b10_of(checks, after=1))
 
         upload(good)
         expect(box).to_contain_text("Showing données.csv")

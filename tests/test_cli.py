@@ -29,10 +29,37 @@ def run(capsys):
 def test_fit_tells_the_kind_of_data(run):
     _, out, _ = run("fit", DATA / "aarset.csv", "--json")
     record = json.loads(out)
-    assert (record["model"], len(record["comparison"])) == ("glfr", 5)
+    assert (record["model"], len(record["comparison"])) == ("glfr", 8)
     assert record["loglik"] == pytest.approx(-233.14474, abs=1e-5)
     code, out, _ = run("fit", DATA / "halfbeak.csv")
     assert code == 0 and "Model improved-nhpp" in out and "-455.85029" in out and "unbounded" in out
+
+
+def test_the_conclusion_comes_first_and_carries_every_doubt(run, tmp_path):
+    path, report = DATA.parent / "tests/records/two-stresses.csv", tmp_path / "report.html"
+    _, out, error = run("fit", path, "--report", report)
+    for text in out, report.read_text("utf-8"):
+        places = [
+            text.index(words)
+            for words in ("What was read", "B10", "splits the lives", "Models, best")
+        ]
+        assert places == sorted(places) and not error
+    assert "give --group and --group-value." in out
+    assert "splits" not in run("fit", path, "--group", "temperature", "--group-value", 150)[1]
+    assert "splits" not in run("fit", path, "--ignore", "temperature")[1]
+
+
+def test_a_figure_far_beyond_the_data_says_so(run, tmp_path):
+    (path := tmp_path / "few.csv").write_text("time,status,count\n2,F,1\n30,F,1\n1500,S,400\n")
+    assert "B10 is far beyond the data" in run("fit", path)[1]
+
+
+def test_the_choice_of_model_agrees_with_its_notes():
+    ages = rm.datasets.load("halfbeak").times
+    for end in 18_000, 20_000, 21_000, 23_000:
+        table = rm.compare(rm.Events([ages[ages <= end]], [end]))
+        assert "Use the power law" not in table["notes"].iloc[0]
+        assert end != 20_000 or "not ranked" in table.loc["improved-nhpp", "notes"]
 
 
 def test_methods_and_seeds(run):
@@ -79,11 +106,12 @@ def test_users_text_stays_text(run, tmp_path):
 
 
 def test_lab_never_overwrites_a_students_work(run, tmp_path):
-    assert "9 lessons copied" in run("lab", tmp_path, "--copy-only")[1]
+    lessons = len(list(DATA.parent.glob("notebooks/*.ipynb")))
+    assert f"{lessons} lessons copied" in run("lab", tmp_path, "--copy-only")[1]
     first, second, *_ = sorted(tmp_path.iterdir())
     first.write_text("my work")
     second.unlink()
-    assert "1 lessons copied, 8 kept" in run("lab", tmp_path, "--copy-only")[1]
+    assert f"1 lessons copied, {lessons - 1} kept" in run("lab", tmp_path, "--copy-only")[1]
     assert first.read_text() == "my work"
     assert run("assignment", tmp_path)[0] == 0
     assert "will not be overwritten" in run("assignment", tmp_path)[2]

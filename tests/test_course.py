@@ -23,6 +23,8 @@ CLOSED = [each for each in EXERCISES.values() if each.kind != "open"]
 def ends_of(control):
     if isinstance(control, widgets.Dropdown):
         return control._options_values[::-1]
+    if isinstance(control, widgets.Checkbox):
+        return True, False
     return (control.min, control.max) if hasattr(control, "max") else ("",)
 
 
@@ -98,7 +100,7 @@ def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path
     monkeypatch.chdir(tmp_path)
     Path("pasted.csv").write_text(text)
     exec(panel.code, namespace := {})
-    assert f"{namespace['fit'].loglik:.3f}" in panel.report
+    assert f"{namespace['fit'].loglik:.5f}" in panel.report
 
 
 @pytest.mark.parametrize("exercise", CLOSED, ids=lambda each: each.key)

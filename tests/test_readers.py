@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relmeta as rm
-from relmeta.data import _grid
+from relmeta.data import _grid, _workbook
 
 DATA = Path(__file__).parents[1] / "data"
 HEADERS = {
@@ -34,8 +34,9 @@ def saved(frame, delimiter=",", decimal=".", thousands="", encoding="utf-8", new
         fraction += "0" * (len(fraction) == 3 or (bool(thousands) and not fraction))
         return whole.replace(",", thousands) + (decimal + fraction if fraction else "")
 
-    frame = frame.assign(time=frame["time"].map(number))
-    if more.get("plus") and "status" in frame:
+    ages = frame.filter(["time", "after", "entry"]).map(number, na_action="ignore")
+    frame = frame.assign(**ages.fillna("" if delimiter.strip() else "NA"))
+    if more.get("plus") and "status" in frame and "after" not in frame:
         frame["time"] += np.where(frame.pop("status") == "censored", "+", "")
     if more.get("extra"):
         frame.insert(0, "Remarque", "vérifié")
@@ -199,10 +200,8 @@ def test_ordinary_tables(source, options, times, censored):
         ("time\n2024-01-05\n2024-02-01", "Row 2.*calendar date"),
         ("time\n05.01.2024\n01.02.2024", "Row 2.*calendar date"),
         ("time\n5\n12:30", "Row 3.*clock"),
-        ("time\n5\n<3", "Row 3.*left or interval"),
-        ("time\n5\n3-8", "Row 3.*left or interval"),
-        ("time,status\n5,F\n8,left", "Row 3.*left or interval"),
-        ("lower,upper\n1,5\n3,8", "left or interval"),
+        ("time\n5\n8-3", "Row 3.*is empty"),
+        ("time,status\n5,F\n8,interval", "Row 3.*after="),
         ("hours,days\n1,5\n3,8", "time="),
         ("time,count\n5,1.5", "Row 2.*whole"),
         ("time,count\n5,1e12", "limit"),
@@ -313,7 +312,7 @@ def test_limits(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="2,000,000 rows"):
         rm.read_lifetimes(b"1\n" * 2_000_100)
     monkeypatch.setattr(_grid, "MOST_BYTES", 10_000)
-    monkeypatch.setattr(_grid, "MOST_UNPACKED", 100_000)
+    monkeypatch.setattr(_workbook, "MOST_UNPACKED", 100_000)
     with pytest.raises(ValueError, match="over the limit of 0.01 MB"):
         rm.read_lifetimes(b"1\n" * 6000)
     with zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED) as packed:

@@ -146,7 +146,8 @@ def test_no_search_beats_the_process_fit(model, seed, late):
     try:
         fit = rm.fit(data, model)
     except rm.NoMaximumError:
-        assert not found
+        # After a late start, the power law's ℓ can rise all the way to β = 0.
+        assert not found or np.exp(max(found, key=lambda end: end[0])[1][-1]) < 1e-4
         return
     assert all(value <= fit.loglik + 1e-6 for value, _ in found)
     assert loglik(list(fit.params.values())) == pytest.approx(fit.loglik, abs=1e-7)

@@ -67,6 +67,7 @@ class Panel:
         self.status = widgets.HTML()
         self.error: Exception | None = None
         self.widget = widgets.VBox()
+        self.held = False
 
     def say(self, text: str) -> None:
         self.status.value = html_block(escape(text))
@@ -82,6 +83,15 @@ class Panel:
             text = str(error) if isinstance(error, ValueError) else repr(error)
             style = "color: var(--jp-error-color1, #c00)"
             self.status.value = html_block(f'<b role="alert" style="{style}">{escape(text)}</b>')
+
+    @contextlib.contextmanager
+    def holding(self) -> Iterator[None]:
+        """Change several controls with no redraw in between."""
+        before, self.held = self.held, True
+        try:
+            yield
+        finally:
+            self.held = before
 
     def picture(self) -> bytes:
         raise NotImplementedError
@@ -125,7 +135,6 @@ class Explorer(Panel):
         self._frame = slider("step", 0, 0, 1)
         self._play = widgets.Play(interval=200, show_repeat=False)
         widgets.jslink((self._play, "value"), (self._frame, "value"))
-        self._held = False
         self._build()
 
         buttons = [button("Reset", self.reset, icon="undo")]
@@ -163,7 +172,7 @@ class Explorer(Panel):
             self._draw()
 
     def reset(self) -> None:
-        with self._holding():
+        with self.holding():
             self._play.playing = False
             for control, value in self._defaults.items():
                 control.value = value
@@ -172,17 +181,8 @@ class Explorer(Panel):
     def picture(self) -> bytes:
         return bytes(self.image.value)
 
-    @contextlib.contextmanager
-    def _holding(self) -> Iterator[None]:
-        """Change several controls with no redraw in between."""
-        self._held = True
-        try:
-            yield
-        finally:
-            self._held = False
-
     def _changed(self, change: Any) -> None:
-        if self._held:
+        if self.held:
             return
         if change.owner in self.live.values():
             self.redraw()
@@ -211,7 +211,7 @@ class Explorer(Panel):
         for ax in self.figure.axes:
             ax.set_autoscale_on(False)
         self._still = set(self._artists())
-        with self._holding():
+        with self.holding():
             self._frame.value = 0
             self._frame.max = self._play.max = max(self.scene.frames - 1, 1)
 

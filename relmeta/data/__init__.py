@@ -6,8 +6,18 @@ from ._files import decode as decode
 from ._files import read_bytes as read_bytes
 from ._lifetimes import Lifetimes
 from ._lifetimes import as_record as as_record
-from ._readers import read_data, read_events, read_lifetimes
+from ._readers import preview, read_data, read_events, read_lifetimes
+from ._roles import ROLES as ROLES
+from ._roles import ColumnWarning
 from ._sample import Sample as Sample
 from ._sample import Tally as Tally
 
-__all__ = ["Events", "Lifetimes", "read_data", "read_events", "read_lifetimes"]
+__all__ = [
+    "ColumnWarning",
+    "Events",
+    "Lifetimes",
+    "preview",
+    "read_data",
+    "read_events",
+    "read_lifetimes",
+]

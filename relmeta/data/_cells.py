@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, NoReturn, SupportsInt
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NoReturn, SupportsInt
 
 import numpy as np
+import pandas as pd
 
-from .._common import Array, require
+from .._common import Array
 from . import _vocabulary as words
 from ._vocabulary import plain
 
@@ -25,20 +28,63 @@ TO_PLAIN = {
     ",": str.maketrans(",", ".", "." + SPACERS),
 }
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,} \d+,? \d{4}")
-RANGE = re.compile(
-    r"[<≤].*|.*\d\s*-|[(\[]?[\d.,]+\s*(?:-|–|to|\.\.|;|, )\s*[\d.,]+[)\]]?|[(\[].*,.*"
-)
+INTERVAL = re.compile(r"[<≤]=?\s*(.+)|[(\[]?(.+?)\s*(?:(?<![eE])-|–|to|\.\.|;|, )\s*(.+?)[)\]]?")
 MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
-UNSUPPORTED = "left or interval censoring, which relmeta cannot fit. It takes right censoring only."
+OPEN_ENDS = ("", "*", ".", "∞", "infinity", *MISSING)  # what stands for a bound that is not there
 
 
-class Column(NamedTuple):
+@dataclass
+class Column:
     header: str
     cells: list[Cell]
     rows: Sequence[int]  # where each cell is in the file, counting from 1
 
     def refuse(self, position: SupportsInt, fault: str) -> NoReturn:
         raise ValueError(f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}")
+
+    def take(self, positions: Sequence[int]) -> "Column":
+        return Column(
+            self.header, [self.cells[i] for i in positions], [self.rows[i] for i in positions]
+        )
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The words of the header."""
+        return set(plain(self.header).split())
+
+    @cached_property
+    def codes(self) -> list[str]:
+        return codes_of(self.cells)
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.codes) - {""}
+
+    @cached_property
+    def repeats(self) -> bool:
+        return len(set(self.cells)) < len(self.cells)
+
+    def holds(self, codes: Iterable[str]) -> Array:
+        """Say which cells are among these words."""
+        return pd.Series(self.codes).isin(codes).to_numpy()
+
+    @cached_property
+    def values(self) -> Array:
+        """The numbers, to judge the column by: NaN for a blank, and all NaN if it holds text."""
+        try:
+            return numbers(self, next(iter(_marks(self.cells)[0]), "."), blank=np.nan)[0]
+        except ValueError:
+            return np.full(len(self.cells), np.nan)
+
+    @property
+    def is_numeric(self) -> bool:
+        return not np.isnan(self.values).all()
+
+    @cached_property
+    def is_dates(self) -> bool:
+        filled = [str(cell) for cell in self.cells[:200] if plain(cell) not in OPEN_ENDS]
+        dates = [cell for cell in filled if DATE.match(cell) and not is_number(cell)]
+        return len(dates) > len(filled) / 3
 
 
 def _bare(cell: str) -> str:
@@ -92,31 +138,54 @@ def decimal_mark(column: Column, others: Iterable[Cell], delimiter: str | None) 
     return "."
 
 
-def numbers(column: Column, decimal: str) -> tuple[Array, Array]:
-    """Return the column's numbers, and which of them are marked as censored."""
-    pattern, table = NUMBER[decimal], TO_PLAIN[decimal]
-    values, marked = np.empty(len(column.cells)), np.zeros(len(column.cells), bool)
-    for i, cell in enumerate(column.cells):
+def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[Array, Array]:
+    """Return the column's numbers, and which of them are marked as censored.
+
+    With `blank`, an empty cell or an open end such as * is that number, and not an error.
+    """
+    cells, pattern, table = column.cells, NUMBER[decimal], TO_PLAIN[decimal]
+    values, marked = np.empty(len(cells)), np.zeros(len(cells), bool)
+    if set(map(type, cells)) == {float} and blank is None:
+        return np.array(cells), marked
+    for i, cell in enumerate(cells):
         if isinstance(cell, float):
-            values[i] = cell
+            values[i] = blank if blank is not None and np.isinf(cell) else cell
         elif pattern.fullmatch(bare := _bare(cell)):
             values[i], marked[i] = float(bare.translate(table)), cell[-1] == "+" or cell[0] == ">"
+        elif blank is not None and plain(cell) in OPEN_ENDS:
+            values[i] = blank
         else:
             column.refuse(i, _why_not_a_number(cell[:80], decimal))
     return values, marked
+
+
+def split_intervals(column: Column) -> tuple[Column, Column] | None:
+    """Turn cells such as <3 and 3-8 into a column of lower bounds and one of times."""
+    texts = {cell for cell in column.cells if isinstance(cell, str)}
+    found = {}
+    for text in texts if re.search(r"[-<≤–t;(\[]|\.\.|, ", "\n".join(texts)) else ():
+        if parts := INTERVAL.fullmatch(text[:80]):
+            pair = ("0", parts[1]) if parts[1] else (parts[2], parts[3])
+            if is_number(pair[0]) and (is_number(pair[1]) or plain(pair[1]) in OPEN_ENDS):
+                found[text] = pair
+    if not found:
+        return None
+    lower, upper = zip(*(found.get(cell, (cell, cell)) for cell in column.cells), strict=True)  # type: ignore[arg-type]
+    return Column(column.header, list(lower), column.rows), replace(column, cells=list(upper))
 
 
 def _why_not_a_number(cell: str, decimal: str) -> str:
     if not cell:
         return "the cell is empty. Fill it in, or remove the row."
     if DATE.match(cell):
-        return f"{cell!r} is a calendar date. Give ages: the time since each unit's start."
+        return (
+            f"{cell!r} is a calendar date. Give ages, or two columns of dates with installed= "
+            "and removed=."
+        )
     if re.search(r"\d:\d\d", cell):
         return (
             f"{cell!r} is a clock time or a duration. Convert it to a plain number, such as hours."
         )
-    if RANGE.fullmatch(cell):
-        return f"{cell!r} looks like {UNSUPPORTED}"
     style = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
     return f"{cell!r} is not a number{style}. Correct it, or remove the row."
 
@@ -124,51 +193,3 @@ def _why_not_a_number(cell: str, decimal: str) -> str:
 def codes_of(cells: Sequence[Cell]) -> list[str]:
     meaning = {cell: plain(cell) for cell in set(cells)}
     return [meaning[cell] for cell in cells]
-
-
-def censored_flags(column: Column, marked: Array, censored_value: object, events: bool) -> Array:
-    """Return True where a row is censored, or is the end of a system's record."""
-    codes = codes_of(column.cells)
-    distinct = set(codes)
-    listed = ", ".join(repr(code) for code in sorted(distinct)[:6])
-    for code in distinct & words.OTHER_CENSORING:
-        column.refuse(codes.index(code), f"{code!r} means {UNSUPPORTED}")
-    ask = f"Say which value means {'end of record' if events else 'censored'} with censored_value=."
-
-    # A header's legend, as in "censored (0 = yes)", can reverse its name.
-    legend = re.search(r"[01]", re.sub(r"(?i)1\W*(yes|true)|0\W*(no|false)", "", column.header))
-    name = "" if legend else plain(column.header)
-    if censored_value is not None:
-        censored = {plain(censored_value)}
-        failed = distinct - censored
-        require(
-            failed <= words.FAILED or (len(failed) == 1 and not failed & words.CENSORED),
-            f"Column {column.header!r} holds {listed}. With censored_value={censored_value!r} "
-            "it may hold just one other value, for failed. Check the value, or recode the column.",
-        )
-        # A blank beside a real code is more likely forgotten than a failure.
-        failed -= {""} if censored <= words.CENSORED | words.FALSE else set()
-    elif name in words.ONE_IS_CENSORED | words.ONE_IS_FAILED and (
-        distinct & (words.TRUE | words.FALSE) - {"f"}
-    ):
-        pair = set(words.TRUE), set(words.FALSE)
-        censored, failed = pair if name in words.ONE_IS_CENSORED else pair[::-1]
-    else:
-        censored = set(words.CENSORED | words.END if events else words.CENSORED)
-        failed = set(words.FAILED)
-
-    for i, code in enumerate(codes):
-        if code in censored or (code in failed and not marked[i]) or (marked[i] and not code):
-            continue
-        if code in failed:
-            column.refuse(i, "the time is marked as censored, but this says failed. Correct one.")
-        if not code:
-            column.refuse(
-                i, "the cell is empty. Fill it in, or name the mark with censored_value=."
-            )
-        if code in words.END:
-            column.refuse(i, f"{code!r} marks a repairable system's record. Read it as events.")
-        column.refuse(
-            i, f"{code[:80]!r} could mean failed or not; the column holds {listed}. {ask}"
-        )
-    return np.array([code in censored for code in codes]) | marked

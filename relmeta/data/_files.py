@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -72,6 +73,8 @@ def _detect(content: bytes) -> str:
     sample = b"\n".join(lines[:200])
     foreign = sum(byte > 127 for byte in sample)
     plenty = foreign > max(8, sum(chr(byte).isalpha() for byte in sample) / 3)
-    if plenty and (guess := from_bytes(sample).best()):
+    # Between digits, this byte is the no-break space of every Windows code page.
+    pages = [f"cp125{i}" for i in range(9)] if re.search(rb"\d\xa0\d", content) else None
+    if plenty and (guess := from_bytes(sample, cp_isolation=pages).best()):
         return guess.encoding
     return "latin-1" if any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -4,8 +4,6 @@ import csv
 import datetime
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from numbers import Real
 from typing import Any, NamedTuple
@@ -14,15 +12,13 @@ import numpy as np
 import pandas as pd
 
 from .._common import require
-from ._cells import Cell, looks_like_data
+from ._cells import Cell, is_number
 from ._files import decode, read_bytes
+from ._workbook import MOST_ROWS, TOO_MANY_ROWS, Sheet, open_sheets
 
 MOST_BYTES = 100_000_000
-MOST_UNPACKED = 400_000_000
-MOST_ROWS = 2_000_000
-TOO_MANY_ROWS = (
-    f"The table is over the limit of {MOST_ROWS:,} rows. Use a count column, or a sample."
-)
+LONGEST_LINE, LONGEST_LIST = 100_000, 10_000_000
+RULE = re.compile(r"[\s|:+=-]*[-=]{2}[\s|:+=-]*")  # as under the header of a Markdown table
 SPACES, WIDE_SPACES, UNDIVIDED = " ", "  ", "none"
 
 Row = tuple[int, list[Cell]]  # the row's number in the file, and its cells
@@ -47,19 +43,20 @@ def grids(
         source = pd.DataFrame(source)
     if isinstance(source, list | tuple | np.ndarray):
         source = pd.DataFrame(source)
-        source.columns = [f"column {i + 1}" for i in source] if source.shape[1] != 1 else ["time"]
+        if isinstance(source.columns, pd.RangeIndex):
+            source.columns = (
+                [f"column {i + 1}" for i in source] if source.shape[1] != 1 else ["time"]
+            )
     if isinstance(source, pd.DataFrame):
         require(len(source) <= MOST_ROWS, TOO_MANY_ROWS)
         return [Grid(lambda: _frame_rows(source), has_header=True)]
 
-    if isinstance(source, str) and re.fullmatch(r"[-+\d.,;\seE]*\d[,;+\s][-+\d.,;\seE]*", source):
+    numeric = isinstance(source, str) and re.fullmatch(r"[-+\d.,;\seE]+", source)
+    if numeric and re.search(r"\d[,;+\s]", source):
         source += "\n"  # a pasted list on one line, not a path
     content = read_bytes(source, MOST_BYTES)
-    require(
-        content[:4] != b"\xd0\xcf\x11\xe0", "This is an old or locked workbook. Save it as xlsx."
-    )
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(content, sheet)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return [_sheet_grid(each) for each in open_sheets(content, sheet)]
     text, encoding = decode(content, encoding)
     require(text.count("\n") <= MOST_ROWS + 1, TOO_MANY_ROWS)
     if declared := re.match(r"sep=(.)\n", text):  # Excel's way to name the delimiter
@@ -68,9 +65,10 @@ def grids(
         delimiter = {"tab": "\t", "\\t": "\t", "space": SPACES}.get(delimiter, delimiter)
         valid = len(delimiter) == 1 or delimiter == UNDIVIDED
         require(valid, "delimiter must be one character, 'tab', 'space' or 'none'.")
-    head = text[:50_000]
+    head = text[:50_000].replace("\t\t", "\t  ")  # tabs may be there only to align
     present = [each for each in ("\t", ";", "|", ",", WIDE_SPACES, SPACES) if each in head]
     packed = text.encode()  # lines are read from bytes, which take a quarter of the memory
+    _check_line_lengths(packed)
 
     def split_at(each: str) -> Grid:
         return Grid(lambda: _text_rows(packed, each), each, encoding=encoding)
@@ -102,9 +100,12 @@ def _text_rows(packed: bytes, delimiter: str) -> Iterator[Row]:
         try:
             for cells in reader:
                 # A quote left open would swallow the rows after it.
-                if reader.line_num > start and any(_holds_rows(c, character) for c in cells):
+                if reader.line_num > start and any(
+                    _holds_rows(c, character, len(cells)) for c in cells
+                ):
                     raise csv.Error("a quotation mark is not closed")
-                yield start, [cell.strip() for cell in cells]
+                if start > 20 or not (len(cells) > 1 and RULE.fullmatch("".join(cells))):
+                    yield start, [cell.strip() for cell in cells]
                 start = reader.line_num + 1
         except csv.Error as error:
             raise ValueError(f"Row {start} cannot be read: {error}. Check its quotes.") from None
@@ -112,17 +113,35 @@ def _text_rows(packed: bytes, delimiter: str) -> Iterator[Row]:
     return _numbered(rows())
 
 
-def _holds_rows(cell: str, delimiter: str) -> bool:
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
     later_lines = [line.split(delimiter) for line in cell.split("\n")[1:]]
-    return any(looks_like_data(piece.strip()) for line in later_lines for piece in line)
+    return any(
+        is_number(piece.strip()) for line in later_lines if len(line) >= width for piece in line
+    )
+
+
+def _check_line_lengths(packed: bytes) -> None:
+    """Refuse a line that would be split into millions of cells."""
+    breaks = np.flatnonzero(np.frombuffer(packed, np.uint8) == ord("\n"))
+    lengths = np.diff(breaks, prepend=0, append=len(packed))
+    limit = LONGEST_LIST if np.count_nonzero(lengths > 2) == 1 else LONGEST_LINE
+    require(
+        lengths.max() <= limit,
+        f"Row {lengths.argmax() + 1} is over the limit of {limit:,} bytes on a line. Put each unit "
+        "on a line of its own.",
+    )
 
 
 def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value.strip()
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value) if value == value else ""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
     if isinstance(value, datetime.timedelta):
         return f"{value.total_seconds() // 3600:.0f}:{value.seconds // 60 % 60:02}"
-    return "" if value is None or value is pd.NA else str(value).strip()
+    return (value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)).strip()
 
 
 def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
@@ -131,55 +150,9 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
         yield number, [_cell(value) for value in values]  # a blank row here is a missing time
 
 
-def _has_uncalculated_formula(archive: zipfile.ZipFile) -> bool:
-    """Such a cell would read as blank, and its row could be skipped."""
-    pattern = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
-    for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-        with archive.open(name) as sheet:
-            text = b""
-            while more := sheet.read(1 << 20):
-                text = text[-10_000:] + more
-                if b"<f>" in text and pattern.search(text):
-                    return True
-    return False
+def _sheet_grid(sheet: Sheet) -> Grid:
+    def rows() -> Iterator[Row]:
+        for number, values in sheet.rows():
+            yield number, [value if type(value) is float else _cell(value) for value in values]
 
-
-def _sheets(content: bytes, wanted: str | None) -> list[Grid]:
-    import openpyxl
-
-    damaged = "This is not a readable xlsx workbook. Save it again as xlsx or CSV."
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(content))
-    except zipfile.BadZipFile:
-        raise ValueError(damaged) from None
-    require(
-        sum(entry.file_size for entry in archive.infolist()) <= MOST_UNPACKED,
-        f"The workbook unpacks to more than the limit of {MOST_UNPACKED / 1e6:g} MB. "
-        "Save the sheet you need as CSV.",
-    )
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        uncalculated = _has_uncalculated_formula(archive)
-    except Exception as error:  # a damaged workbook can fail in many ways
-        raise ValueError(damaged) from error
-    require(
-        not uncalculated,
-        "The workbook has formulas with no saved value. Open it in a spreadsheet and save it.",
-    )
-
-    def rows_of(sheet: Any) -> Iterator[Row]:
-        sheet.reset_dimensions()  # some programs record too small a size
-        try:
-            for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-                yield number, [_cell(value) for value in values]
-        except Exception as error:
-            raise ValueError(damaged) from error
-
-    def grid_of(sheet: Any) -> Grid:
-        return Grid(lambda: _numbered(rows_of(sheet)), sheet=sheet.title)
-
-    chosen = [grid_of(sheet) for sheet in book.worksheets if wanted in (None, sheet.title)]
-    require(chosen, f"There is no sheet {wanted!r}. The sheets are: {', '.join(book.sheetnames)}.")
-    return chosen
+    return Grid(lambda: _numbered(rows()), sheet=sheet.name)

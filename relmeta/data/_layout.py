@@ -6,10 +6,12 @@ from itertools import islice
 
 from .._common import require
 from . import _vocabulary as words
-from ._cells import Cell, is_number, looks_like_data
+from ._cells import DATE, Cell, is_number, looks_like_data
 from ._grid import SPACES, UNDIVIDED, WIDE_SPACES, Grid, Row
 from ._vocabulary import plain, role_of
+from ._workbook import MOST_ROWS, TOO_MANY_ROWS
 
+MOST_COLUMNS = 2000
 HEAD = 500  # rows looked at to find the layout
 Choice = str | int | bool | None  # a header, a position from 1, False for none, None to detect
 
@@ -40,11 +42,26 @@ class Layout:
         return paired and names[1] in words.UNITS and bool(words.TIME & set(names[0].split()))
 
     @property
+    def _tabs_only_align(self) -> bool:
+        """Whether every row has one cell for each header, but not always under it."""
+        rows: list[list] = [self.headers, *(cells for _, cells in self.head)]
+        places = {tuple(i for i, cell in enumerate(row) if cell != "") for row in rows}
+        return len(places) > 1 and len(set(map(len, places))) == 1
+
+    @property
+    def holds_a_table(self) -> bool:
+        """Whether a sheet holds data, and not just a few labelled figures."""
+        numeric = [sum(map(is_number, self.column(i))) for i in range(len(self.headers))]
+        return self.has_time_header or max(numeric if self.named else numeric[:1], default=0) > 1
+
+    @property
     def merit(self) -> tuple[bool, int, int, bool]:
         """Rank the ways to split a text: sound rows first, then the most that is recognised."""
         widths = [len(cells) for _, cells in self.head]
         size, delimiter = len(self.headers), self.grid.delimiter
-        sound = any(is_number(cell) for _, cells in self.head[:3] for cell in cells)
+        sound = any(
+            is_number(cell) or DATE.match(str(cell)) for _, cells in self.head[:3] for cell in cells
+        )
         if delimiter in (SPACES, WIDE_SPACES):
             sound = sound and max(set(widths), key=widths.count) == size
         if delimiter == "," and self.named:
@@ -55,6 +72,8 @@ class Layout:
                 str(cell)[:1] == "0" and str(cell)[1:2].isdigit() for cell in self.column(1)
             )
             sound = sound and not (size == 2 and decimal)
+        if delimiter == "\t" and self.named:
+            sound = sound and not self._tabs_only_align
         roles = {role_of(header)[0] for header in self.headers if self.named} - {""}
         return sound, len(roles), -self.titles, size > 1
 
@@ -73,19 +92,26 @@ def find_layout(options: list[Grid], time: Choice, decimal: str | None) -> Layou
         raise first_error
     require(layouts, "The table is empty: it has no rows of numbers. Check the file.")
     if options[0].sheet and len(layouts) > 1:
-        layouts = [each for each in layouts if each.has_time_header] or layouts
+        layouts = [each for each in layouts if each.holds_a_table] or layouts
         names = ", ".join(repr(each.grid.sheet) for each in layouts)
         require(len(layouts) == 1, f"The sheets {names} all hold data. Choose one with sheet=.")
     return max(layouts, key=lambda each: each.merit)
 
 
 def _layout_of(grid: Grid, time: Choice) -> Layout:
-    rows = list(islice(grid.rows(), HEAD))
+    rows: list[Row] = []
+    for row in islice(grid.rows(), HEAD):
+        rows.append(row)
+        narrow = len(rows) == 1 or max(len(row[1]), len(rows[0][1])) <= MOST_COLUMNS
+        require(
+            narrow, f"The table is over the limit of {MOST_COLUMNS:,} columns. Keep those you need."
+        )
     if len(rows) == 1 and grid.delimiter != UNDIVIDED and all(map(is_number, rows[0][1])):
         listed: list[Row] = [(i, [cell]) for i, cell in enumerate(rows[0][1], start=1)]
         if len(listed) > 2:  # a list on one line is a column
             column = grid._replace(rows=lambda: iter(listed), delimiter=None)
-            return Layout(column, ["time"], 0, 0, listed, True)
+            require(len(listed) <= MOST_ROWS, TOO_MANY_ROWS)
+            return Layout(column, ["time"], 0, 0, listed[:HEAD], True)
 
     header = 0 if grid.has_header else _header_row(rows, time)
     if header is None:
@@ -101,10 +127,11 @@ def _layout_of(grid: Grid, time: Choice) -> Layout:
             header -= 1
     headers = [str(cell) for cell in rows[header][1]]
     skip = header + 1
-    if skip < len(rows) and _is_units(rows[skip][1]):
+    dashes = len(headers) > 1 and skip < len(rows) and set(rows[skip][1]) <= {"-", ""}
+    if skip < len(rows) and (dashes or _is_units(rows[skip][1])):
         units = [*rows[skip][1], *[""] * len(headers)]
         headers = [
-            f"{h} ({u.strip('()[]')})" if u else h
+            f"{h} ({u.strip('()[]')})" if u.strip("-") else h
             for h, u in zip(headers, map(str, units), strict=False)
         ]
         skip += 1

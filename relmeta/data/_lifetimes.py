@@ -191,8 +191,8 @@ class Lifetimes(Summarised):
         if counts.dtype != float and _hardly_tied(times) and self._is_plain():
             # Sorting so long a list would take longer than a Weibull fit, and merge nothing.
             ages = times.take(np.append(np.flatnonzero(~censored), np.flatnonzero(censored)))
-            failures = len(ages) - np.count_nonzero(censored)
-            return Sample.of_lives(Tally(ages, np.ones(len(ages))), failures, NOTHING, NOTHING)
+            failed = len(ages) - int(np.count_nonzero(censored))
+            return Sample.of_lives(Tally(ages, np.ones(len(ages))), failed, NOTHING, NOTHING)
         inspected = after >= 0
         last_working, intervals = times, NOTHING
         if inspected.any():

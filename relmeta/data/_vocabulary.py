@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 
 def _words(text: str) -> frozenset[str]:
@@ -10,7 +11,7 @@ def _words(text: str) -> frozenset[str]:
 
 UNITS = _words(
     "h hr hrs hour hours d day days week weeks month months year years s sec seconds min minutes "
-    "cycle cycles km miles revolutions stunden tage heures jours horas dias"
+    "betriebsstunden cycle cycles km miles revolutions stunden tage heures jours horas dias"
 )
 GAPS = _words("gap gaps tbf between interarrival last previous")
 TIME = _words(
@@ -26,10 +27,14 @@ CENSORED = _words(
     "operating no_failure runout run_out retired rc right_censored still_running "
     "still_working not_failed unfailed in_service zensiert censure"
 )
-END = _words("end ended e stop end_of_observation end_of_test ende fin")
+END = _words("end ended e stop end_of_observation end_of_test end_of_history ende fin")
+START = _words(
+    "start started begin beginning entry start_of_observation beginn anfang debut inicio"
+)
+NO_FAULT = _words("none ok good no_fault no_fault_found nff intact active")  # as a failure mode
+LEFT = _words("left left_censored lc")
+INTERVAL = _words("interval interval_censored ic")
 TRUE, FALSE = _words("1 true t yes y"), _words("0 false f no n")
-OTHER_CENSORING = _words("left l interval i left_censored interval_censored")
-BOUNDS = _words("left right lower upper time1 time2")
 TOTALS = _words("total totals subtotal sum mean average avg median mttf mtbf summe")
 # Words that, in a header or a remark, hint that some units have not failed.
 SURVIVAL = _words(
@@ -49,10 +54,44 @@ COUNT = _words(
     "unit_count number_in_state anzahl"
 )
 COUNTING = _words("n no number count units items qty quantity frequency failures failed")
-LABELS = _words("serial part lot batch order")  # "serial number" counts nothing
-SYSTEM = _words("system unit machine engine asset equipment vehicle device serial item id anlage")
+SYSTEM = _words(
+    "system unit machine engine asset equipment vehicle device serial item id anlage vin"
+)
+ENTRY = _words(
+    "entry entered entry_age entry_time age_at_entry ageentry age_entry late_entry tl "
+    "left_truncation left_truncated truncation_age eintritt eintrittsalter"
+)
+LAST_SEEN = _words(
+    "after last_inspected last_inspection last_inspection_time previous_inspection last_ok "
+    "last_good last_checked last_seen_working"
+)
+# Words for the two ends of a pair of columns. A start may begin an interval, or a watch.
+LOWER, UPPER = _words("lower left l xl lo low"), _words("upper right u r xr hi high")
+OPENING = _words("start tstart begin from time0 time1 t0 t1 von")
+CLOSING = _words("end stop tstop exit to time1 time2 t1 t2 bis")
+INSTALLED = _words(
+    "installed install installation commissioned start started service fitted on sold"
+)
+REMOVED = _words("removed removal failed failure end ended stop returned off replaced event last")
+MODE = _words("mode modes cause reason mechanism ursache")
+GROUP = _words("group stress temperature temp voltage volt load supplier treatment lot batch")
+# A column under one of these names holds no ages and counts nothing.
+LABELS = _words("serial part lot batch order")
+REMARKS = _words("remark remarks remarque comment comments note notes description bemerkung")
+NOT_AGES = (
+    LABELS
+    | REMARKS
+    | SYSTEM - {"unit", "item"}
+    | GROUP
+    | _words(
+        "sn tag row rownames index unnamed "
+        "operator inspector technician site location plant line shift model year "
+        "cost price pressure humidity speed size colour color sex gender name manufacturer"
+    )
+)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def plain(text: object) -> str:
     """Reduce a cell to lower-case words, without accents, punctuation or a note in brackets."""
     if isinstance(text, float):
@@ -71,6 +110,8 @@ def role_of(header: object) -> tuple[str, int]:
     words = set(name.split())
     if name in ("time", "status", "count", "system"):
         return name, 3
+    if name in ENTRY | LAST_SEEN:
+        return "entry" if name in ENTRY else "after", 3
     if name in STATUS | ONE_IS_CENSORED | ONE_IS_FAILED:
         return "status", 3 if name in ONE_IS_CENSORED | {"event", "failed"} else 2
     if name in COUNT and "(" not in str(header):  # "Frequency (Hz)" is a measurement
@@ -83,6 +124,8 @@ def role_of(header: object) -> tuple[str, int]:
         or name in ("t", "day", "week", "month")
     ):
         return "time", 2 if len(words) == 1 or "failure" in words else 1
+    if words & MODE:
+        return "mode", 2
     if words & {"status", "state", "censored", "censoring", "suspended"}:
         return "status", 1
     if words & SYSTEM and words <= SYSTEM | {"no", "number", "name", "nr"}:

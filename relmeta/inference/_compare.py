@@ -47,14 +47,15 @@ def compare(
     -------
     pandas.DataFrame
         Indexed by model: `parameters` (how many), `loglik`, `aic`, `aicc`, `bic`, `delta`
-        (the distance from the best) and `notes`. A model with no maximum comes last, with
-        the reason in `notes`.
+        (the distance from the best) and `notes`. A model that cannot be ranked comes last, with no
+        `delta` and the reason in `notes`.
     """
     require(by in ("aic", "aicc", "bic"), "by must be 'aic', 'aicc' or 'bic'.")
     data = as_record(data)
     given = models_for(data) if models is None else models
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     rows: dict[str, list] = {}
+    unranked = {"wave-1": " So it is not ranked, unless you name it."} if models is None else {}
     for model in dict.fromkeys(map(definition_of, listed)):
         name = model if isinstance(model, str) else model.name
         name += f" ({len(rows) + 1})" if name in rows else ""
@@ -62,17 +63,20 @@ def compare(
             result = fit(data, model)
             figures = [len(result.params), result.loglik, result.aic, result.aicc, result.bic]
             rows[name] = [*figures, " ".join(result.notes)]
+            if not result._scan.found_peak:
+                unranked[name] = " With no peak, it is not ranked."
         except NoMaximumError as error:
             rows[name] = [*[np.nan] * 5, str(error)]
     require(rows, "models is empty. Name at least one.")
     columns = ["parameters", "loglik", "aic", "aicc", "bic", "notes"]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
     scores = table[by].copy()
-    if models is None and "wave-1" in rows:
-        scores["wave-1"] = np.nan
-        table.loc["wave-1", "notes"] += " So it is not ranked, unless you name it."
-    if scores.isna().all():
+    for name in unranked.keys() & set(scores.dropna().index):
+        scores[name] = np.nan
+        table.loc[name, "notes"] += unranked[name]
+    if table["loglik"].isna().all():
         raise NoMaximumError(table["notes"].iloc[0])
+    scores = table[by] if scores.isna().all() else scores
     require(np.isfinite(scores).any(), "There are too few data for AICc. Use by='aic'.")
     table.insert(5, "delta", scores - scores.min())
     # Rounding must not settle a tie: the model listed first wins it.

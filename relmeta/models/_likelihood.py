@@ -39,6 +39,7 @@ class Scan(NamedTuple):
     ridge: Ridge
     peaks: Ridge  # highest first
     notes: tuple[str, ...] = ()
+    found_peak: bool = True  # or else ℓ was still rising where the scan stopped
 
 
 class Likelihood:

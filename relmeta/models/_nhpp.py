@@ -127,13 +127,13 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
         grid = self.scan_grid(np.linspace(self.box[0, 0], self.box[0, 1], 100))
-        ridge, peaks, _ = self.find_peaks(grid, floor=self.poisson + FLAT, ends=False)
+        ridge, peaks, *_ = self.find_peaks(grid, floor=self.poisson + FLAT, ends=False)
         ends = ridge.values[[0, -1]]
         end = -int(ends.argmax())
         rising = f"the likelihood is higher at β = {BETA_RANGE[end]:g}, where the scan stops"
         if peaks.values.size:
             higher = ends.max() > peaks.values[0] + FLAT
-            note = f"This is the highest interior peak, but {rising}. Compare the power law."
+            note = f"This is the highest interior peak, but {rising}."
             return Scan(ridge, peaks, (note,) if higher else ())
         if ends.max() <= self.poisson + FLAT:
             return Scan(ridge, ridge.take([0])._replace(points=np.zeros((3, 1))))
@@ -146,7 +146,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
         note = (
             f"The scan was cut short: it found no interior peak, and {rising}. Use the power law."
         )
-        return Scan(ridge, ridge.take([end]), (note,))
+        return Scan(ridge, ridge.take([end]), (note,), found_peak=False)
 
     def edge(self, theta: Array) -> str | None:
         if theta[1] == 0:

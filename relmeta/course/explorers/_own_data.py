@@ -1,118 +1,154 @@
-"""Lesson 08: upload or paste, check, solve, download."""
+"""Panels for the reader's own files: upload or paste, check, solve, download."""
 
 import base64
 import re
+import warnings
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
-from ..._common import bundled, html_block, html_table
-from ...data import read_data
+from ..._common import bundled, html_block
+from ...data import ROLES, ColumnWarning, preview, read_data
 from ...inference import compare, fit
 from ...models import FAMILIES
 from ...redundancy import allocate, read_problem
-from ...report import _design_html, _fit_html, _page
+from ...report import Report
 from .._explorer import LABELLED, Controls, Panel, button, menu, row, slider
 
-DETECT, BEST = "(detect)", "best by AIC"
+DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
 
 
 class _FilePanel(Panel):
     """Takes a file or pasted text, and shows a result with its code and its report."""
 
-    def __init__(self, question: str, example: str, controls: Controls) -> None:
+    def __init__(self, question: str, example: Any, controls: Controls) -> None:
         super().__init__(question)
-        self.example, self.controls = bundled("data") / example, controls
+        self.example, self.controls = example, controls
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
         self.pasted = widgets.Textarea(
-            description="or paste here", rows=4, **LABELLED | {"layout": {"width": "780px"}}
+            placeholder="or paste here, and press Run", layout={"flex": "1"}
         )
+        self.preview = widgets.HBox(layout={"overflow": "auto"})
         self.download, self.result = widgets.HTML(), widgets.HTML()
         self.result.add_class("jp-RenderedHTMLCommon")
         self.report = self.code = ""
+        self._shown: Report | None = None
         self._file: tuple[str, bytes] | None = None
         self._defaults = {control: control.value for control in controls.values()}
         self.upload.observe(self._uploaded, "value")
         self.pasted.observe(self._typed, "value")
-        actions = (
-            button("Run", self.run, button_style="primary"),
-            button("Reset", self.reset, icon="undo"),
-        )
+        for control in controls.values():
+            control.observe(self._changed, "value")
+        run = button("Run", self.run, button_style="primary")
+        source = row(self.upload, self.pasted, run, button("Reset", self.reset, icon="undo"))
+        below = self.status, self.download, self.result
         self.widget.children = [
             self.question,
-            self.upload,
-            self.pasted,
+            source,
+            self.preview,
             row(*controls.values()),
-            row(*actions),
-            self.status,
-            self.download,
-            self.result,
+            *below,
         ]
         self.run()
 
-    def _solve(self, name: str, source: Any) -> tuple[str, str, list[str]]:
-        """Return the report's title, its body, and the Python that repeats it."""
+    def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
+        """Return the report, and the Python that repeats it."""
         raise NotImplementedError
 
     def run(self) -> None:
-        name, source = self._file or (self.example.name, self.example)
+        name, source = self._file or (getattr(self.example, "name", "my_table"), self.example)
         if not self._file and self.pasted.value.strip():
-            name, source = f"pasted{self.example.suffix}", self.pasted.value + "\n"
+            name, source = "pasted.csv", self.pasted.value + "\n"
         self.download.value = self.result.value = self.report = self.code = ""
+        self._shown = None
         self.say(f"Working on {name}…")
-        with self.showing_errors():
-            title, body, lines = self._solve(name, source)
-            self.report, self.code = _page(title, body), "\n".join(["import relmeta as rm", *lines])
+        with self.showing_errors(), self.holding():
+            self._shown, lines = self._solve(name, source)
+            self.report, self.code = self._shown.page(), "\n".join(["import relmeta as rm", *lines])
             link = f"data:text/html;base64,{base64.b64encode(self.report.encode()).decode()}"
             style = "color: var(--jp-content-link-color); font-weight: bold"
             self.download.value = (
                 f'<a download="report.html" style="{style}" href="{link}">Download the report</a>'
             )
-            code = (
-                "<h3>The same in Python, with the file beside your "
-                f"notebook</h3><pre>{escape(self.code)}</pre>"
+            folded = {
+                "The tables": self._shown.tables_html(),
+                "The same in Python": html_block(f"<pre>{escape(self.code)}</pre>"),
+            }
+            self.result.value = self._shown.conclusion_html() + "".join(
+                f"<details><summary>{title}</summary>{body}</details>"
+                for title, body in folded.items()
             )
-            self.result.value += body + html_block(code)
-            self.say(
-                f"Showing the bundled example, {name}."
-                if source is self.example
-                else f"Showing {name}."
-            )
+            self.say(f"Showing {'the example, ' * (source is self.example)}{name}.")
 
     def reset(self) -> None:
         self._file, self.pasted.value = None, ""
-        for control, value in self._defaults.items():
-            control.value = value
+        self._clear_options()
         self.run()
 
     def picture(self) -> bytes:
-        found = re.search(r'data:image/png;base64,([^"]+)', self.report)
-        return base64.b64decode(found[1]) if found else b""
+        return self._shown.picture if self._shown else b""
+
+    def _clear_options(self) -> None:
+        with self.holding():
+            for control, value in self._defaults.items():
+                control.value = value
+
+    def _changed(self, change: Any) -> None:
+        if not self.held:
+            self.run()
 
     def _typed(self, change: Any) -> None:
-        if change.new:  # whichever of the file and the text came last is the one that is meant
+        # Whichever of the file and the text came last is the one that is meant.
+        if change.new and (self._file or change.new.split("\n")[0] != change.old.split("\n")[0]):
             self._file = None
+            self._clear_options()
 
     def _uploaded(self, change: Any) -> None:
         if change.new:
             self._file = change.new[0]["name"], bytes(change.new[0]["content"])
             self.upload.value = ()  # so that the same file, once corrected, can be sent again
+            self._clear_options()
             self.run()
 
 
 class _DataPanel(_FilePanel):
-    def _solve(self, name: str, source: Any) -> tuple[str, str, list[str]]:
-        options = {key: control.value.strip() for key, control in self.controls.items()}
-        model = options.pop("model")
-        options = {key: value for key, value in options.items() if value not in ("", DETECT)}
-        options |= {
-            key: False for key in ("status", "count", "system") if options.get(key) == "none"
+    def __init__(self, *arguments: Any) -> None:
+        self.roles: list[widgets.Dropdown] = []  # one for each column
+        self._assigned: dict[int, str] = {}  # the reader's own choices, by position from 1
+        self._declined: set[str] = set()
+        super().__init__(*arguments)
+
+    def _clear_options(self) -> None:
+        self._assigned, self._declined = {}, set()
+        super()._clear_options()
+
+    def _options(self) -> dict[str, Any]:
+        values = {
+            key: control.value
+            for key, control in self.controls.items()
+            if key not in ("model", "more")
         }
-        data = read_data(source, **options)
-        rows = html_table(data.to_frame(), max_rows=6)
-        self.result.value = html_block(f"<h3>What was read</h3><p>{escape(str(data))}</p>{rows}")
+        options = {key: value for key, value in values.items() if value not in ("", DETECT)}
+        options |= {role: False for role in ROLES if options.get(role) == "none"}
+        options |= dict.fromkeys(sorted(self._declined - {"time", UNUSED}), False)
+        options |= {role: position for position, role in self._assigned.items() if role != UNUSED}
+        unused = [position for position, role in self._assigned.items() if role == UNUSED]
+        return options | ({"ignore": unused} if unused else {})
+
+    def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
+        options, self.preview.children = self._options(), []
+        try:
+            self._show_columns(source, options)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", ColumnWarning)  # the conclusion repeats them
+                data = read_data(source, **options)
+        except ValueError as error:
+            self._offer(str(error), options)
+            raise
+        self._offer("", options)
         comparison = compare(data)
+        model = self.controls["model"].value
         model = comparison.index[0] if model == BEST else model
         arguments = "".join(f", {key}={value!r}" for key, value in options.items())
         lines = [
@@ -122,11 +158,48 @@ class _DataPanel(_FilePanel):
             "print(fit, fit.intervals(kind='profile'), sep='\\n')",
             "fit.plot()",
         ]
-        return f"Failure analysis: {name}", _fit_html(fit(data, model), comparison), lines
+        return Report.of_fit(fit(data, model), comparison), lines
+
+    def _offer(self, message: str, options: dict[str, Any]) -> None:
+        """Show the options that a message names, that are in use, or that a role brings."""
+        roles = {chooser.value for chooser in self.roles}
+        brought = {"failure_mode": "mode", "group_value": "group", "times_are": "total"}
+        wanted = {"model", *options, *re.findall(r"(\w+)=", message)} - set(ROLES)
+        for key, control in self.controls.items():
+            shown = key in wanted or brought.get(key) in roles or self.controls["more"].value
+            control.layout.display = None if shown or key == "more" else "none"
+
+    def _show_columns(self, source: Any, options: dict[str, Any]) -> None:
+        table, self.roles, cards = preview(source, **options), [], []
+        for i, role in enumerate(table.attrs["roles"][:40]):
+            detected = UNUSED if i + 1 in self._assigned else "(no role)"
+            chooser = widgets.Dropdown(
+                options=list(dict.fromkeys([detected, UNUSED, *ROLES])),
+                value=role or detected,
+                tooltip=f"The role of {table.columns[i]}",
+                layout={"width": "120px"},
+            )
+            chooser.observe(
+                lambda change, i=i: self._assign(i + 1, change.old, change.new), "value"
+            )
+            cells = [f"{c:.15g}" if isinstance(c, float) else c[:18] for c in table.iloc[:, i]]
+            text = "<br>".join([f"<b>{escape(table.columns[i][:18])}</b>", *map(escape, cells)])
+            values = widgets.HTML(html_block(f'<div style="line-height:1.4">{text}</div>'))
+            self.roles.append(chooser)
+            cards.append(widgets.VBox([chooser, values], layout={"flex": "0 0 auto"}))
+        self.preview.children = cards
+
+    def _assign(self, position: int, old: str, new: str) -> None:
+        self._assigned = {
+            i: role for i, role in self._assigned.items() if role != new or new == UNUSED
+        }
+        self._assigned[position] = new
+        self._declined = (self._declined | {old} & set(ROLES)) - {new}
+        self.run()
 
 
 class _SystemPanel(_FilePanel):
-    def _solve(self, name: str, source: Any) -> tuple[str, str, list[str]]:
+    def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
         seconds = self.controls["time_limit"].value
         design = allocate(read_problem(source), time_limit=seconds)
         lines = [
@@ -135,35 +208,47 @@ class _SystemPanel(_FilePanel):
             "print(design, design.shadow_prices(), sep='\\n')",
             "design.plot()",
         ]
-        body = design.problem._repr_html_() + _design_html(design, seconds / 3)
-        return f"Redundancy allocation: {design.problem.name}", body, lines
+        return Report.of_design(design, seconds / 3), lines
 
 
-def your_data() -> _FilePanel:
-    """Upload or paste failure data, correct how it is read, and get a report."""
+def _text(label: str, hint: str) -> widgets.Text:
+    return widgets.Text(description=label, placeholder=hint, continuous_update=False, **LABELLED)
 
-    def text(label: str, hint: str) -> widgets.Text:
-        return widgets.Text(description=label, placeholder=hint, **LABELLED)
 
+def your_data(example: Any = None) -> _FilePanel:
+    """Upload or paste failure data, correct how it is read, and get a report.
+
+    `example` is any source that `read_data` takes, shown until a file is given.
+    """
     controls = {
         "model": menu("model", [BEST, *FAMILIES]),
+        # The menus over the columns set these; a program may set them too.
+        **{
+            role: _text(role, "header, position, or none")
+            for role in ("time", "status", "count", "system")
+        },
+        "more": widgets.Checkbox(description="show every option"),
         "kind": menu("kind", [DETECT, "lifetimes", "events"]),
-        "time": text("time", "header, or position from 1"),
-        **{role: text(role, "header, position, or none") for role in ("status", "count", "system")},
-        "censored_value": text("censored_value", "the status that means censored"),
-        "times_are": menu("times_are", [DETECT, "ages", "gaps"]),
+        "censored_value": _text("censored_value", "the status that means censored"),
+        "failure_mode": _text("failure_mode", "one mode, or blank for any"),
+        "group_value": _text("group_value", "the group to keep"),
+        "times_are": menu("times_are", [DETECT, "ages", "gaps", "inspections"]),
+        "dayfirst": menu("dayfirst", {DETECT: DETECT, "day first": True, "month first": False}),
+        "until": _text("until", "the last day, as 2024-12-31"),
         "decimal": menu("decimal", {DETECT: DETECT, "point": ".", "comma": ","}),
         "delimiter": menu("delimiter", [DETECT, ",", ";", "tab", "space", "none"]),
-        "encoding": text("encoding", "such as cp1250"),
-        "sheet": text("sheet", "for a workbook"),
+        "encoding": _text("encoding", "such as cp1250"),
+        "sheet": _text("sheet", "for a workbook"),
     }
     question = "How many of your units failed, and is their hazard rising or falling?"
-    return _DataPanel(question, "generator_fans.csv", controls)
+    return _DataPanel(
+        question, bundled("data") / "generator_fans.csv" if example is None else example, controls
+    )
 
 
 def your_system() -> _FilePanel:
     """Upload or paste a redundancy problem in TOML, and get the best design and a report."""
     controls = {"time_limit": slider("time limit (s)", 15, 1, 120)}
-    return _SystemPanel(
-        "Which of your three limits holds reliability back most?", "bridge.toml", controls
-    )
+    controls["time_limit"].continuous_update = False
+    question = "Which of your limits holds reliability back most?"
+    return _SystemPanel(question, bundled("data") / "bridge.toml", controls)
