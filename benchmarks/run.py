@@ -1,18 +1,28 @@
-"""Run the benchmarks: all of them, or those named. Needs the `benchmark` extra.
+"""Run the benchmarks: all of them, or those named. Needs the `benchmark` extra."""
 
-python benchmarks/run.py [fitting own_models allocation optimisers reading redrawing
-                          interval_coverage full_reproduction]
-"""
-
+import argparse
 import importlib
-import sys
 
-NAMES = (
-    "fitting own_models allocation optimisers reading redrawing interval_coverage full_reproduction"
-)
+NAMES = [
+    "fitting",
+    "own_models",
+    "allocation",
+    "parts_lists",
+    "optimisers",
+    "reading",
+    "redrawing",
+    "interval_coverage",
+    "full_reproduction",
+]
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or NAMES.split():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=NAMES, help=", ".join(NAMES))
+    parser.add_argument(
+        "--networks", metavar="FILE", help="Feng and others' instances, for parts_lists"
+    )
+    arguments = parser.parse_args()
+    for name in arguments.names:
         module = importlib.import_module(name)
         print(f"\n== {name}: {module.__doc__.splitlines()[0]}", flush=True)
-        module.main()
+        module.main(*[arguments.networks] * (name == "parts_lists"))

@@ -13,7 +13,9 @@ _HOMES = {
     "NoMaximumError "
     "Poisson PowerLaw WaveI WaveII Weibull",
     "optimize": "PAPER_SETTINGS functions minimize strings",
-    "redundancy": "Design RedundancyProblem Subsystem allocate read_problem",
+    "redundancy": (
+        "Design PartsProblem RedundancyProblem Subsystem allocate front read_parts read_problem"
+    ),
     "studies": "race reproduce",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

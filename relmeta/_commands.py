@@ -68,23 +68,57 @@ def fit(arguments: Namespace) -> None:
 
 
 def allocate(arguments: Namespace) -> None:
+    from .report import Report
+
     _check_new(arguments.report)
-    is_table = Path(arguments.file).suffix.lower() in (".csv", ".tsv", ".xlsx")
-    require(not is_table, "This is a table, not valid TOML. For failure data use: relmeta fit FILE")
-    problem = rm.read_problem(Path(arguments.file), arguments.encoding)
-    design = rm.allocate(problem, arguments.method, arguments.seed, time_limit=arguments.time_limit)
+    problem, seconds = _problem(arguments), arguments.time_limit
+    question = {"target": arguments.target, "least": arguments.least, "time_limit": seconds}
+    design = rm.allocate(problem, arguments.method, arguments.seed, **question)
+    front = rm.front(problem, arguments.front, seconds) if arguments.front else None
+    # Pricing the limits takes more solves, which are not worth starting if one was cut off.
+    priced = arguments.report or (design.mixes and not arguments.json)
+    pricing = min(seconds, 10) if priced and (design.reference or design).proved else 0
+    report = Report.of_design(design, pricing, front)
     if arguments.json:
         fields = "method counts reliabilities reliability unreliability upper_bound gap proved mpi"
-        record = {name: getattr(design, name) for name in fields.split()}
-        record |= {"name": problem.name, "subsystems": problem.names, "slack": design.slack}
-        ties = [{"counts": tie.counts, "reliabilities": tie.reliabilities} for tie in design.ties]
-        _print_json(record | {"importance": design.importance, "ties": ties, "notes": design.notes})
+        record = {
+            name: getattr(design, name) for name in f"{fields} slack used importance notes".split()
+        }
+        record |= {
+            "name": problem.name,
+            "subsystems": problem.names,
+            "parts": design.parts.to_dict("records"),
+        }
+        record["ties"] = [
+            {"counts": tie.counts, "reliabilities": tie.reliabilities} for tie in design.ties
+        ]
+        if front is not None:
+            record["front"] = front.drop(columns="design").reset_index().to_dict("records")
+        _print_json(record)
     else:
-        print(f"{design}\nUpper bound on reliability: {design.upper_bound:.12f}")
+        print(report.text())
     if arguments.report:
-        from .report import design_report
+        _write_new(arguments.report, report.page())
 
-        _write_new(arguments.report, design_report(design, min(arguments.time_limit, 10)))
+
+def _problem(arguments: Namespace) -> Any:
+    path, limits = Path(arguments.file), dict(arguments.limit)
+    rules = {
+        "paths": arguments.path,
+        "max_count": arguments.max_count,
+        "mixing": False if arguments.no_mixing else None,
+        "need": {name: int(k) if k % 1 == 0 else k for name, k in arguments.need} or None,
+        "standby": dict(arguments.standby) or None,
+    }
+    rules |= {name: getattr(arguments, name) for name in ("decimal", "delimiter", "sheet")}
+    given = {name: value for name, value in rules.items() if value is not None}
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods") or (
+        suffix != ".toml" and (limits or arguments.target)
+    ):
+        return rm.read_parts(path, limits, name=path.stem, encoding=arguments.encoding, **given)
+    require(not given, f"With a TOML file, give {', '.join(given)} in the file.")
+    return rm.read_problem(path, arguments.encoding).with_limits(**limits)
 
 
 def reproduce(arguments: Namespace) -> None:

@@ -6,6 +6,7 @@ import pandas as pd
 from .data import Events
 from .inference import Fit, fit
 from .models import FAMILIES
+from .redundancy import Design
 
 TIE, DECISIVE = 2, 10  # differences in AIC
 
@@ -86,3 +87,35 @@ def on_the_record(result: Fit) -> list[str]:
         f"With only {failed:.0f} failures, the choice of model is weak and the intervals are rough."
     )
     return [few] if failed < 10 else []
+
+
+def on_the_design(design: Design) -> list[str]:
+    limits = design.problem.limits
+    amounts = [
+        f"{key} {amount:.8g}" + (f" of {limits[key]:g}" if key in limits else "")
+        for key, amount in design.used.items()
+    ]
+    return [
+        f"The {design.method} design has {sum(design.counts)} parts, and a reliability of "
+        f"{design.reliability:.10f} (unreliability {design.unreliability:.4e}).",
+        f"It uses {', '.join(amounts) or 'no resources'}."
+        + " That breaks a limit or a range." * (not design.feasible),
+    ]
+
+
+def on_the_weak_points(design: Design, prices: pd.DataFrame | None) -> list[str]:
+    if not design.unreliability:
+        return []
+    table = design.to_frame()
+    shares = table["importance"] * table["unreliability"] / design.unreliability
+    sentences = [
+        f"Making subsystem {shares.idxmax()} perfect would remove the most unreliability: "
+        f"{shares.max():.0%}."
+    ]
+    for resource, row in prices.iterrows() if prices is not None else ():
+        share = row["shadow_price"] / design.unreliability
+        effect = f"remove about {100 * share:.2g}% of it" if share else "buy nothing"
+        sentences.append(
+            f"One more unit of {resource} would {effect}." + " (Not proved.)" * (not row["proved"])
+        )
+    return sentences if design.mixes else sentences[:1]

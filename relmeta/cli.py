@@ -39,6 +39,14 @@ READER_OPTIONS = {
 }
 
 
+def _named_number(text: str) -> tuple[str, float]:
+    name, _, number = text.rpartition("=")
+    try:
+        return name.strip(), float(number if name else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} must be a name, =, and a number") from None
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="relmeta", description="Metaheuristics in reliability engineering."
@@ -70,10 +78,32 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in READER_OPTIONS.items():
         reading.add_argument(f"--{name.replace('_', '-')}", help=text, **special.get(name, {}))
 
-    allocate = command("allocate", "solve a redundancy problem given in TOML")
+    allocate = command("allocate", "choose the best design, from a list of parts or a TOML problem")
     allocate.add_argument("--method", default="exact", help=f"exact (default), {HEURISTICS}")
     allocate.add_argument("--time-limit", type=float, default=60, help="in seconds (default 60)")
-    allocate.add_argument("--encoding", help=READER_OPTIONS["encoding"])
+    for name, form, text in (
+        ("limit", "RESOURCE=AMOUNT", "a limit on one column"),
+        ("need", "SUBSYSTEM=K", "how many of its parts must work"),
+        ("standby", "SUBSYSTEM=R", "its spares wait cold, behind a switch of this reliability"),
+    ):
+        repeated: dict[str, Any] = {"action": "append", "default": [], "type": _named_number}
+        allocate.add_argument(
+            f"--{name}", metavar=form, help=f"{text}; may be repeated", **repeated
+        )
+    allocate.add_argument(
+        "--path",
+        action="append",
+        type=lambda text: [name.strip() for name in text.split(",")],
+        metavar="A,B",
+        help="subsystems that together keep the system working; may be repeated (default: all)",
+    )
+    allocate.add_argument("--max-count", type=int, help="parts in one subsystem (default 8)")
+    allocate.add_argument("--no-mixing", action="store_true", help="one type of part a subsystem")
+    allocate.add_argument("--target", type=float, help="a reliability to reach at least cost")
+    allocate.add_argument("--least", metavar="RESOURCE", help="what to save, in place of cost")
+    allocate.add_argument("--front", metavar="RESOURCE", help="also list the best for each amount")
+    for name in "encoding", "decimal", "delimiter", "sheet":
+        allocate.add_argument(f"--{name}", help=READER_OPTIONS[name])
     for each in fit, allocate:
         each.add_argument("file", metavar="FILE")
         each.add_argument("--seed", type=int, help="makes a heuristic's run repeatable")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ._common import bundled, require
 from .data import read_events, read_lifetimes
-from .redundancy import read_problem
+from .redundancy import read_parts, read_problem
 
 __all__ = ["catalogue", "load"]
 
@@ -22,6 +22,7 @@ _CATALOGUE = {
     "lhd_hydraulics": ("events", "hours", "6 load-haul-dump machines (Kumar & Klefsjö 1992)"),
     "valve_seats": ("events", "days", "41 diesel engines (Nelson & Doganaksoy 1989)"),
     "musa_sys1": ("events", "execution time", "software failures (Musa, system 1)"),
+    "fyffe": ("parts", "", "48 parts for 14 subsystems in series (Fyffe, Hines & Lee 1968)"),
     "series": ("problem", "", "5 subsystems in series"),
     "series-parallel": ("problem", "", "Liu & Qin's first problem"),
     "bridge": ("problem", "", "Liu & Qin's second problem"),
@@ -35,7 +36,7 @@ def catalogue() -> pd.DataFrame:
 
 
 def load(name: str) -> Any:
-    """Return a bundled `Lifetimes`, `Events` or `RedundancyProblem`.
+    """Return a bundled `Lifetimes`, `Events`, `RedundancyProblem` or `PartsProblem`.
 
     >>> load("generator_fans")
     70 units: 12 failed, 58 censored, from generator_fans
@@ -47,6 +48,8 @@ def load(name: str) -> Any:
     if kind == "problem":
         return read_problem(bundled("data") / f"{known}.toml")
     path = bundled("data") / f"{known}.csv"
+    if kind == "parts":
+        return read_parts(path, {"cost": 130, "weight": 191}, name="Fyffe's system")
     data = read_events(path) if kind == "events" else read_lifetimes(path)
     vars(data).update(unit=unit, source=f"from {known}")
     return data

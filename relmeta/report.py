@@ -111,24 +111,51 @@ class Report:
         )
 
     @classmethod
-    def of_design(cls, design: Design, time_limit: float = 10.0) -> "Report":
+    def of_design(
+        cls, design: Design, time_limit: float = 10.0, front: pd.DataFrame | None = None
+    ) -> "Report":
+        """`time_limit` is for each of the solves that price the limits; with 0 they are skipped."""
+
         def draw() -> Figure:
-            figure = Figure(plots.diagram_size(design.problem))
-            plots.block_diagram(design, figure.subplots())
+            width, height = plots.diagram_size(design.problem)
+            heights = [height] if front is None else [height, 3]
+            figure = Figure((width, sum(heights)), layout="constrained")
+            axes = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+            plots.block_diagram(design, axes[0])
+            if front is not None:
+                plots.front_plot(front, axes[1])
             return figure
 
-        heading, parts, notes = design._summary()
-        prices = design.shadow_prices(time_limit=time_limit).round({"slack": 6})
-        tables = {
-            "Subsystems": parts,
-            "Limits, and the reliability that 10% more would gain": prices,
+        tables = {"Bill of materials": design.parts, "Subsystems": design.to_frame()}
+        prices = None
+        if time_limit and design.target is None and design.problem.limits:
+            prices = design.shadow_prices(time_limit=time_limit).round({"slack": 6})
+            tables["Limits, and the reliability that one unit or 10% more would gain"] = prices
+        doubts = [
+            "Parts are taken to fail independently: one cause that stops several is not "
+            "allowed for."
+        ]
+        if front is not None:
+            tables[f"The front against {front.index.name}"] = front.drop(columns="design")
+            doubts += (
+                []
+                if front.attrs["complete"]
+                else ["The front was cut off, and lacks its cheapest designs."]
+            )
+        conclusion = {
+            "What was read": [
+                str(design.problem).partition("\n")[0],
+                *filter(None, [getattr(design.problem, "source", "")]),
+            ],
+            "The answer": [*say.on_the_design(design), *design.notes],
+            "Where it is weak": say.on_the_weak_points(design, prices),
+            DOUBTS: doubts,
         }
+        details = (
+            [] if design.target else [f"Upper bound on reliability: {design.upper_bound:.12f}"]
+        )
         return cls(
-            f"Redundancy allocation: {design.problem.name}",
-            {"The answer": [heading, *notes]},
-            [],
-            tables,
-            draw,
+            f"Redundancy allocation: {design.problem.name}", conclusion, details, tables, draw
         )
 
     @property

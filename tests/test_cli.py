@@ -78,7 +78,7 @@ def test_errors_are_one_line_and_name_the_flag(run, tmp_path):
         (("fit", tmp_path / "missing.csv"), "Cannot open"),
         (("fit", DATA / "aarset.csv", "--model", "power-law"), "does not suit"),
         (("fit", DATA / "aarset.csv", "--report", path), "will not be overwritten"),
-        (("allocate", path), "not valid TOML"),
+        (("allocate", path), "needs the columns"),
         (("allocate", path), "relmeta fit"),
         (("allocate", DATA / "README.md"), "not valid TOML"),
         (("fit", DATA / "bridge.toml"), "relmeta allocate"),

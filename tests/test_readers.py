@@ -83,7 +83,7 @@ FORMS = [
     {"thousands": ","},
     *({key: True} for key in ["title", "blanks", "extra", "synonyms", "plus"]),
 ]
-BUNDLED = rm.datasets.catalogue().query("kind != 'problem'").index
+BUNDLED = rm.datasets.catalogue().query("kind in ['lifetimes', 'events']").index
 
 
 @pytest.mark.parametrize("name", BUNDLED)

@@ -12,8 +12,8 @@ from scipy.optimize import minimize
 import relmeta as rm
 from relmeta.optimize import METHODS
 from relmeta.redundancy import (
-    _allocate,
     _branch_and_bound,
+    _exact,
     _ledger,
     _priced_bound,
     budget_curve,
@@ -22,6 +22,7 @@ from relmeta.redundancy import (
     prove,
     series,
 )
+from relmeta.redundancy._clock import Clock
 from relmeta.redundancy._structure import minimal
 
 load = rm.datasets.load
@@ -181,13 +182,13 @@ def assert_both_sides_of_a_threshold_agree(problem, monkeypatch, module, name):
 def test_the_two_exact_methods_agree_on_series_systems(seed, monkeypatch):
     problem = random_problem(np.random.default_rng(seed))
     problem = replace(problem, paths=series(*problem.names))
-    assert_both_sides_of_a_threshold_agree(problem, monkeypatch, _allocate, "LONG_SERIES")
+    assert_both_sides_of_a_threshold_agree(problem, monkeypatch, _exact, "LONG_SERIES")
 
 
 @pytest.mark.seeds(8, 100)
 def test_the_priced_bound_does_not_change_the_optimum(seed, monkeypatch):
     problem = random_problem(np.random.default_rng(seed))
-    monkeypatch.setattr(_allocate, "LONG_SERIES", 99)
+    monkeypatch.setattr(_exact, "LONG_SERIES", 99)
     assert_both_sides_of_a_threshold_agree(problem, monkeypatch, _branch_and_bound, "LARGE_NETWORK")
 
 
@@ -204,7 +205,7 @@ def test_the_priced_bound_is_below_a_design_in_its_box(seed):
     guesses = np.hstack(
         [rng.exponential(1, (40, 3)) * [0, 1, 0], np.tile(n * np.log1p(-r), (40, 1))]
     )
-    ledger = _ledger.Ledger(problem, 1e-6, 60)
+    ledger = _ledger.Ledger(problem, 1e-6, Clock(60))
     options = _priced_bound.list_options(problem, n + 0 * low, low, high)
     bounds = _priced_bound.priced_bound(ledger, options, guesses, 20)[0]
     assert np.all(bounds <= design.unreliability * (1 + 1e-12))

@@ -1,5 +1,8 @@
 """Containers for failure data, and readers for the files it comes in."""
 
+from ._cells import Column as Column
+from ._cells import is_number as is_number
+from ._cells import numbers as numbers
 from ._events import Events
 from ._files import Source as Source
 from ._files import decode as decode
@@ -11,6 +14,8 @@ from ._roles import ROLES as ROLES
 from ._roles import ColumnWarning
 from ._sample import Sample as Sample
 from ._sample import Tally as Tally
+from ._table import Table as Table
+from ._vocabulary import plain as plain
 
 __all__ = [
     "ColumnWarning",

@@ -164,7 +164,7 @@ def _only_numbers(free: dict[int, Column], named: bool) -> int:
     advice = "" if named else " If a comma is a decimal mark, set decimal=','."
     if pair := _running_total(list(free.values())):
         advice = f" {_one_system(*pair)}"
-    headers = _listed([column.header for column in free.values()])
+    headers = _listed([column.header for column in free.values()]) or "the columns"
     require(
         len(numeric) == 1,
         f"No header says which of {headers} is the time. Name it with time=.{advice}",

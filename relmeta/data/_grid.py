@@ -59,6 +59,8 @@ def grids(
         return [_sheet_grid(each) for each in open_sheets(content, sheet)]
     text, encoding = decode(content, encoding)
     require(text.count("\n") <= MOST_ROWS + 1, TOO_MANY_ROWS)
+    if fenced := re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL):  # copied from a chat
+        text = fenced[1]
     if declared := re.match(r"sep=(.)\n", text):  # Excel's way to name the delimiter
         delimiter, text = delimiter or declared[1], text[5:]
     if delimiter is not None:

@@ -108,7 +108,10 @@ def _looks_like_status(column: Column, known: Known) -> bool:
     if is_label(column) or "time" not in known.roles:
         return False
     if len(set(column.codes)) == 2 < len(column.codes):
-        return not {"mode", "total", "survivors"} & set(known.roles) and not np.isnan(known.times).any()
+        return (
+            not {"mode", "total", "survivors"} & set(known.roles)
+            and not np.isnan(known.times).any()
+        )
     identifiers = [*known.others, *filter(None, [known.roles.get("system")])]
     few = len(column.distinct) < 100
     return few and any(

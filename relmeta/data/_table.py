@@ -68,7 +68,9 @@ class Table:
                     examples.update(cells.index(cell) for cell in islice(new, MOST_CODES))
             kept += [piece[j] for j in sorted(examples)]
             last = (last + piece)[-8:]
-        _refuse_summaries([*self.layout.head, *last], positions.get("time", 1))
+        _refuse_summaries(
+            [*self.layout.head, *last], positions.get("time", 1), "part" not in positions
+        )
         self.sample = self._columns(kept)
         return columns
 
@@ -105,9 +107,11 @@ def _cells(rows: list[Row], i: int) -> list[Cell]:
     return [cells[i] if i < len(cells) else "" for _, cells in rows]
 
 
-def _refuse_summaries(rows: Iterable[Row], time: int) -> None:
+def _refuse_summaries(rows: Iterable[Row], time: int, anywhere: bool) -> None:
     for number, cells in rows:
-        labels = codes_of([cell for cell in cells if isinstance(cell, str) and cell[:1] != "="])
+        labels = codes_of(
+            [cell for cell in cells if anywhere and isinstance(cell, str) and cell[:1] != "="]
+        )
         # "Grand total" is a summary, but a unit may be named "=SUM(A1:A3)" or "Sum 41".
         leading = [plain(cell) for cell in cells[:time] if not any(map(str.isdigit, str(cell)))]
         total = words.TOTALS & {*labels, *" ".join(leading).split()}

@@ -10,6 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from .._common import Seed, require, require_count
 from ._annealing import annealing
+from ._constraints import Constraints
 from ._immune_clone import immune_clone
 from ._lambda import lambda_algorithm
 from ._lambda_refined import lambda_refined
@@ -67,6 +68,9 @@ def minimize(
     args: tuple[Any, ...] = (),
     x0: Any = None,
     record: bool = False,
+    constraints: Any = (),
+    equality_tolerance: float = 1e-4,
+    penalty: float | None = None,
     **settings: Any,
 ) -> OptimizeResult:
     """Search a box for the least value of a function.
@@ -94,6 +98,12 @@ def minimize(
         A point to include at the start, or several as rows.
     record : bool
         Keep every generation's points in ``result.states``, for replay.
+    constraints : NonlinearConstraint, LinearConstraint, Bounds, or a list of them
+        With `vectorized`, a nonlinear one takes (variables, points) as `fun` does.
+    equality_tolerance : float
+        How closely a constraint whose lb equals its ub must hold.
+    penalty : float, optional
+        Charge penalty · Σ violation², in place of a charge that is scaled to the problem.
     **settings
         The method's own settings: see ``help(METHODS[method])`` and `PAPER_SETTINGS`.
 
@@ -102,6 +112,7 @@ def minimize(
     scipy.optimize.OptimizeResult
         `x` and `fun` (the best point seen), `nfev`, `nit`, `success`, `message`, and
         `history`: a DataFrame of `nfev` and the best `fun` so far, one row a generation.
+        `feasible` says whether `x` meets the constraints, and `maxcv` how far it is from them.
         `success` says that the run ended normally, not that `x` is the global minimum.
 
     Examples
@@ -113,7 +124,12 @@ def minimize(
     if isinstance(max_evaluations, float) and max_evaluations % 1 == 0:  # such as 1e6
         max_evaluations = int(max_evaluations)
     require_count("max_evaluations", max_evaluations)
-    search = Search(lambda x: fun(x, *args), bounds, max_evaluations, vectorized, integrality, x0)
+    rule = (
+        Constraints(constraints, vectorized, equality_tolerance, penalty) if constraints else None
+    )
+    search = Search(
+        lambda x: fun(x, *args), bounds, max_evaluations, vectorized, integrality, x0, rule
+    )
     history: list[tuple[int, float]] = []
     states = []
     success, message = True, "The method ran to its end."
@@ -132,6 +148,12 @@ def minimize(
     if search.best_value == np.inf:
         success = False
         message = "The objective was NaN or infinite at every point tried. Check it and the bounds."
+    elif search.violation:
+        success = False
+        message = (
+            "No feasible point was found. The nearest breaks a constraint by "
+            f"{search.violation:.3g}."
+        )
     result = _summary(search, len(history))
     result.update(success=success, message=message)
     result.history = pd.DataFrame(history, columns=["nfev", "fun"])
@@ -149,7 +171,11 @@ def _check_method(method: str, settings: dict[str, Any]) -> None:
 
 def _summary(search: Search, generations: int) -> OptimizeResult:
     best = search.best_x.copy()
-    return OptimizeResult(x=best, fun=search.best_value, nfev=search.evaluations, nit=generations)
+    result = OptimizeResult(x=best, fun=search.best_value, nfev=search.evaluations, nit=generations)
+    result.update(
+        feasible=not search.violation, maxcv=search.violation, constr_violation=search.violation
+    )
+    return result
 
 
 def _in_box(state: dict[str, Any], search: Search) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds
 
 from .._common import Array, require, require_count
+from ._constraints import Constraints
 
 # An optimiser yields one state a generation: "points", their "values", and numbers of its own.
 States: TypeAlias = Iterator[dict[str, Any]]
@@ -55,6 +56,7 @@ class Search:
         vectorized: bool = False,
         integrality: Any = None,
         x0: Any = None,
+        constraints: Constraints | None = None,
     ) -> None:
         low, high = read_bounds(bounds)
         self.dimension = len(low)
@@ -62,7 +64,8 @@ class Search:
         self.evaluations = 0
         self.best_value = np.inf
         self.best_x = np.full(self.dimension, np.nan)
-        self._fun, self._vectorized = fun, vectorized
+        self._fun, self._vectorized, self._constraints = fun, vectorized, constraints
+        self.violation = np.inf if constraints else 0.0  # of the best point
 
         integer = np.asarray(False if integrality is None else integrality, dtype=bool)
         require(integer.size in (1, len(low)), "integrality needs one flag per variable.")
@@ -110,9 +113,27 @@ class Search:
                 "one number per point; with vectorized=True its input is (variables, points)."
             )
         self.evaluations += len(x)
-        best = values.argmin()
-        if values[best] < self.best_value:
+        if self._constraints:
+            values = self._charged(self._constraints, x, values)
+        elif values[best := values.argmin()] < self.best_value:
             self.best_value, self.best_x = float(values[best]), x[best]
         if len(x) < len(points):
             raise BudgetSpent
         return values
+
+    def _charged(self, constraints: Constraints, x: Array, values: Array) -> Array:
+        """Remember the best feasible point, or the nearest to feasible, and add the charges."""
+        violations = constraints.violations(x)
+        worst = np.where(values < np.inf, violations.max(1, initial=0), np.inf)
+        best = np.lexsort([values, worst])[0]
+        if (worst[best], values[best]) < (self.violation, self.best_value):
+            self.violation, self.best_value, self.best_x = (
+                float(worst[best]),
+                float(values[best]),
+                x[best],
+            )
+
+        def probe() -> Array:
+            return self.to_box(np.random.default_rng(0).random((64, self.dimension)))
+
+        return values + constraints.charges(violations, values, probe)

@@ -1,6 +1,6 @@
 """Figures. Each function draws on the Axes it is given, or on a new one, and returns it."""
 
-from ._diagram import block_diagram, diagram_size, draw_parts, draw_structure
+from ._diagram import block_diagram, diagram_size, draw_parts, draw_structure, front_plot
 from ._fits import (
     age_label,
     ages_of,
@@ -36,6 +36,7 @@ __all__ = [
     "convergence_plot",
     "e_score_plot",
     "fit_figure",
+    "front_plot",
     "hazard_plot",
     "history_plot",
     "mean_cumulative_plot",

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import connected_components
 
-from ..redundancy import Design, RedundancyProblem
-from ._style import BLUE, axes_or_new, literal
+from ..redundancy import Design, PartsProblem, RedundancyProblem
+from ._style import BLUE, GREEN, ORANGE, PINK, RED, SKY, axes_or_new, literal
 
+Problem = RedundancyProblem | PartsProblem
 Sets = frozenset[frozenset[int]]
 Places = list[tuple[int, float, float]]  # a subsystem, and the centre of its block
 WIDTH, HEIGHT = 1.5, 1.0  # of the room for one block
@@ -118,9 +120,9 @@ def _place(ax: Axes, arrangement: Arrangement, left: float, y: float) -> Places:
     return places
 
 
-def _rows(problem: RedundancyProblem) -> list[Arrangement]:
+def _rows(problem: Problem) -> list[Arrangement]:
     """Break a long series into rows that fit a page."""
-    whole, rows = arrange(problem._structure.paths), [Arrangement("series", [])]
+    whole, rows = arrange(problem.path_sets), [Arrangement("series", [])]
     for part in whole.parts if whole.kind == "series" else [whole]:
         if rows[-1].parts and rows[-1].size[0] + part.size[0] > LONGEST_ROW:
             rows.append(Arrangement("series", []))
@@ -128,7 +130,7 @@ def _rows(problem: RedundancyProblem) -> list[Arrangement]:
     return rows
 
 
-def draw_structure(ax: Axes, problem: RedundancyProblem, name_height: float = 0.22) -> Places:
+def draw_structure(ax: Axes, problem: Problem, name_height: float = 0.22) -> Places:
     """Draw the wires and the named blocks."""
     rows, top = _rows(problem), 0.0
     places: Places = []
@@ -151,22 +153,42 @@ def draw_structure(ax: Axes, problem: RedundancyProblem, name_height: float = 0.
 
 
 def draw_parts(ax: Axes, places: Places, design: Design) -> None:
-    """Write each block's count and part reliability, with one square per part."""
-    squares = []
+    """Write what each block holds, with one square per part and one colour per type."""
+    bill, colors = design.parts, (BLUE, ORANGE, GREEN, PINK, SKY, RED)
+    squares: dict[str, list[tuple[float, float]]] = {}
     for subsystem, x, y in places:
-        count, r = design.counts[subsystem], design.reliabilities[subsystem]
-        digits = max(3, 1 - int(np.log10(1 - r)))
-        ax.text(x, y - 0.23, f"{count} × {r:.{digits}f}", ha="center", va="center", size=9)
-        squares += [(x + (i - (count - 1) / 2) * min(0.12, 1.1 / count), y) for i in range(count)]
-    ax.plot(*np.transpose(squares), "s", ms=4, color=BLUE, zorder=3)
+        count = design.counts[subsystem]
+        if design.mixes:
+            own = bill[bill["subsystem"] == design.problem.names[subsystem]]
+            label = " + ".join(
+                f"{n} × {name}" for name, n in zip(own["part"], own["count"], strict=True)
+            )
+            kinds = np.repeat(np.arange(len(design.mixes[subsystem])), design.mixes[subsystem])
+        else:
+            r, kinds = design.reliabilities[subsystem], np.zeros(count, int)
+            label = f"{count} × {r:.{max(3, 1 - int(np.log10(1 - r)))}f}"
+        label = label if len(label) <= 26 else label[:25] + "…"
+        ax.text(
+            x,
+            y - 0.23,
+            literal(label),
+            ha="center",
+            va="center",
+            size=min(9, 140 / max(len(label), 1)),
+        )
+        for i, kind in enumerate(kinds):
+            place = x + (i - (count - 1) / 2) * min(0.12, 1.1 / count), y
+            squares.setdefault(colors[kind % len(colors)], []).append(place)
+    for color, spots in squares.items():
+        ax.plot(*np.transpose(spots), "s", ms=4, color=color, zorder=3)
 
 
-def diagram_size(problem: RedundancyProblem) -> tuple[float, float]:
+def diagram_size(problem: Problem) -> tuple[float, float]:
     widths, heights = zip(*(row.size for row in _rows(problem)), strict=True)
     return min(max(5, 0.9 * max(widths) + 0.4), 30), min(0.9 * sum(heights) + 0.5, 60)
 
 
-def block_diagram(subject: Design | RedundancyProblem, ax: Axes | None = None) -> Axes:
+def block_diagram(subject: Design | Problem, ax: Axes | None = None) -> Axes:
     """Draw a system's structure, and for a design each subsystem's parts.
 
     Series, parallel, k-out-of-n and bridge arrangements are recognised. Any other is drawn
@@ -182,4 +204,17 @@ def block_diagram(subject: Design | RedundancyProblem, ax: Axes | None = None) -
         draw_parts(ax, places, subject)
         title += f": unreliability {subject.unreliability:.4e}"
     ax.set_title(title)
+    return ax
+
+
+def front_plot(front: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Draw what `rm.front` returns: the least unreliability that each amount buys."""
+    ax = axes_or_new(ax)
+    ax.step(front.index, front["unreliability"], ".-", where="post", color="black", lw=1)
+    if not front["proved"].all():
+        doubtful = front[~front["proved"]]
+        ax.plot(doubtful.index, doubtful["unreliability"], "o", color=RED, label="not proved")
+        ax.legend()
+    ax.set(xlabel=literal(str(front.index.name)), ylabel="least unreliability")
+    ax.set_yscale("log" if front["unreliability"].min() > 0 else "linear")
     return ax

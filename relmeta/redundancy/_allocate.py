@@ -7,41 +7,39 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._common import Array, Seed, Summarised, require
-from ..optimize import METHODS, minimize
-from ._branch_and_bound import branch_and_bound
-from ._continuous import MARGIN
+from .._common import Seed, Summarised, require
+from ..optimize import METHODS
+from ._clock import Clock, Progress
+from ._continuous import failure_and_gain
 from ._design import Design
-from ._ledger import Ledger, OutOfRoom, OutOfTime
-from ._problem import RedundancyProblem
-from ._series import solve_series
-
-LONG_SERIES = 6  # subsystems, from which the separable method is the quicker
-STOPS = {
-    OutOfTime: "The time limit was reached",
-    OutOfRoom: "The memory limit was reached",
-    KeyboardInterrupt: "The search was interrupted",
-}
+from ._exact import Problem
+from ._heuristics import search_design
+from ._parts import PartsProblem
+from ._questions import least_for_target, most_reliable
 
 
 def allocate(
-    problem: RedundancyProblem,
+    problem: Problem,
     method: str = "exact",
     rng: Seed = None,
     *,
     tolerance: float = 1e-6,
     time_limit: float = 60.0,
     reference: Design | None = None,
+    target: float | None = None,
+    least: str | None = None,
+    progress: Progress = True,
     **settings: Any,
 ) -> Design:
-    """Choose each subsystem's count and part reliability, for the most reliable system.
+    """Find the most reliable design within the limits, or the cheapest that reaches a target.
 
     Parameters
     ----------
-    problem : RedundancyProblem
+    problem : PartsProblem or RedundancyProblem
+        From `read_parts` or `read_problem`.
     method : str
         "exact" gives a design and a bound that no design can pass. Any method of `minimize`
-        searches the paper's penalised objective, and returns the best feasible design it saw.
+        returns the best design within the limits that it met.
     rng : int or numpy.random.Generator, optional
         For the heuristics.
     tolerance : float
@@ -51,6 +49,13 @@ def allocate(
         design and the bound so far.
     reference : Design, optional
         An exact design to judge a heuristic's against, to save solving the problem again.
+    target : float, optional
+        A reliability to reach with as little as possible of one resource.
+    least : str, optional
+        That resource: by default, cost.
+    progress : bool or callable
+        Show a bar once the exact method has run for a few seconds, or report the share of the
+        time limit that is spent to a function.
     **settings
         For the heuristics: `penalty`, the paper's coefficient, and anything `minimize` takes.
 
@@ -59,82 +64,69 @@ def allocate(
     Design
         Always within the limits.
     """
-    is_problem = isinstance(problem, RedundancyProblem)
-    require(is_problem, "problem must be a RedundancyProblem: see rm.read_problem.")
+    require(
+        isinstance(problem, Problem), "problem must come from rm.read_parts or rm.read_problem."
+    )
     methods = ["exact", *METHODS]
     require(method in methods, f"Unknown method {method!r}. Choose from: {', '.join(methods)}.")
     require(1e-9 <= tolerance < 1, "tolerance must be at least 1e-9, and below 1.")
     require(time_limit > 0, "time_limit must be a positive number of seconds.")
+    require(least is None or target is not None, "least needs a target: the reliability to reach.")
+    require(
+        method != "exact" or not settings,
+        f"The exact method takes no settings: {', '.join(settings)}.",
+    )
+    same_question = reference is None or (reference.problem, reference.target) == (problem, target)
+    require(same_question, "reference is for another problem.")
+    least = least or "cost"
+    if method == "exact" or reference is None:
+        with Clock(time_limit, progress) as clock:
+            if target is None:
+                reference = most_reliable(problem, tolerance, clock)
+            else:
+                reference = least_for_target(problem, target, least, tolerance, clock)
     if method == "exact":
-        require(not settings, f"The exact method takes no settings: {', '.join(settings)}.")
-        return _exact(Ledger(problem, tolerance, time_limit))
-    require(reference is None or reference.problem == problem, "reference is for another problem.")
-    design = _heuristic(problem, method, rng, **settings)
-    reference = reference or _exact(Ledger(problem, tolerance, time_limit))
-    design = replace(design, reference=reference, unreliability_bound=reference.unreliability_bound)
+        return reference
+
+    design = search_design(problem, method, rng, target, least, **settings)
+    bounds = "unreliability_bound", "target", "least", "least_bound"
+    design = replace(
+        design, reference=reference, **{name: getattr(reference, name) for name in bounds}
+    )
     rival = "The optimum" if reference.proved else "The exact method's best design (not proved)"
-    note = f"{rival} improves on this design by an MPI of {100 * design.mpi:.4f}%."
+    note = f"{rival} improves on this design by an MPI of {100 * design.mpi:z.4f}%."
+    if target is not None:
+        note = f"{rival} uses {reference.used[least]:.12g} of {least}."
     return replace(design, proved=design.gap <= tolerance, notes=(note,))
 
 
-@np.errstate(over="ignore", under="ignore")
-def _exact(ledger: Ledger) -> Design:
-    problem = ledger.problem
-    long_series = len(problem._structure.paths) == 1 and len(problem.names) >= LONG_SERIES
-    stop = "Rounding stopped the search"
-    try:
-        (solve_series if long_series else branch_and_bound)(ledger)
-    except (OutOfTime, OutOfRoom, KeyboardInterrupt) as reason:
-        stop = STOPS[type(reason)]
-    ledger.record_bound(ledger.bound)
+def shadow_prices(design: Design, extra: float, time_limit: float) -> pd.DataFrame:
+    require(extra > 0, "extra must be positive, such as 0.1 for 10% more.")
+    problem, limits = design.problem, design.problem.limits
+    is_optimum = design.method == "exact" and design.target is None
+    solved = [design if is_optimum else allocate(problem, time_limit=time_limit)]
 
-    def finished(design: Design) -> Design:
-        design = replace(design, method="exact", unreliability_bound=ledger.bound)
-        return replace(design, proved=design.gap <= ledger.tolerance)
+    def gain(resource: str, limit: float) -> float:
+        solved.append(allocate(problem.with_limits(**{resource: limit}), time_limit=time_limit))
+        saved = solved[0].unreliability - solved[-1].unreliability
+        return saved if saved > 1e-6 * solved[0].unreliability else 0.0
 
-    best, ties = finished(ledger.best), tuple(map(finished, ledger.ties()))
-    notes = [
-        f"Proved: no design's unreliability is lower by more than a share of {ledger.tolerance:g}."
-    ]
-    if not best.proved:
-        notes = [
-            f"{stop} before the proof was complete. This is the best design found; another "
-            f"could have up to {100 * best.gap:.3g}% less unreliability."
-        ]
-    if ties:
-        notes.append("Tied with the counts " + " and ".join(str(tie.counts) for tie in ties) + ".")
-    progress = pd.DataFrame(ledger.progress, columns=["best", "bound"])
-    return replace(best, ties=ties, notes=tuple(notes), progress=progress)
-
-
-def _heuristic(
-    problem: RedundancyProblem, method: str, rng: Seed, penalty: float = 1e3, **settings: Any
-) -> Design:
-    """Minimise Q + penalty · Σ excess², which is the paper's objective plus one."""
-    require(penalty > 0, "penalty must be positive.")
-    size, column = len(problem.names), problem._column
-    allowed = problem._limits * [1, 1 - MARGIN, 1]
-    # A penalty's own minimum is slightly over the limits, so keep the best feasible point seen.
-    kept = np.concatenate([np.ones(size), column("min_reliability")])
-    kept_value = problem._unreliability(kept[:size], kept[size:])
-
-    def objective(points: Array) -> Array:
-        nonlocal kept, kept_value
-        n, r = points[:size].T, points[size:].T
-        excess = np.square(np.maximum(problem._used(n, r) - allowed, 0)).sum(-1)
-        values = problem._unreliability(n, r)
-        feasible = np.where(excess == 0, values, np.inf)
-        if feasible.min() < kept_value:
-            kept, kept_value = points[:, feasible.argmin()].copy(), feasible.min()
-        return values + penalty * excess
-
-    bounds = [(1, most) for most in column("max_count")]
-    bounds += zip(column("min_reliability"), column("max_reliability"), strict=True)
-    integrality = [True] * size + [False] * size
-    search = minimize(
-        objective, bounds, method, rng=rng, vectorized=True, integrality=integrality, **settings
-    )
-    return replace(problem.design(kept[:size], kept[size:]), method=method, search=search)
+    rows = {}
+    for resource, limit in limits.items():
+        del solved[1:]
+        if isinstance(problem, PartsProblem):
+            price = gain(resource, limit + 1)
+        else:
+            n, r = design._arrays
+            slopes = failure_and_gain(problem, n, problem._costs(n, -np.log(r)))[1]
+            can_improve = 1 - r > (1 - problem._column("max_reliability")) * (1 + 1e-6)
+            price = np.max(slopes * list(design.importance.values()) * can_improve) * (
+                resource == "cost"
+            )
+        step = gain(resource, limit * (1 + extra))
+        rows[resource] = limit, design.slack[resource], price, step, all(d.proved for d in solved)
+    columns = ["limit", "slack", "shadow_price", "gain_from_extra", "proved"]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns)
 
 
 @dataclass(frozen=True, repr=False)
@@ -169,7 +161,7 @@ def prove(design: Design, tolerance: float = 1e-6, time_limit: float = 60.0) -> 
 
 
 def budget_curve(
-    problem: RedundancyProblem, budgets: Iterable[float], resource: str = "cost", **options: Any
+    problem: Problem, budgets: Iterable[float], resource: str = "cost", **options: Any
 ) -> pd.DataFrame:
     """Solve the problem at each of several limits on one resource. `options` go to `allocate`.
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common import Array
+from ._clock import OutOfRoom
 from ._continuous import failure_and_gain, spend_budget
 from ._corner_bound import corner_bound
-from ._ledger import MOST_TIES, Ledger, OutOfRoom
+from ._ledger import MOST_TIES, Ledger
 from ._priced_bound import first_guess, list_options, priced_bound
 from ._problem import RedundancyProblem
 
@@ -195,7 +196,7 @@ def _bounded(ledger: Ledger, boxes: Boxes) -> Boxes:
     q, gain = failure_and_gain(problem, n, costs)
     q_low, q_middle, q_high = q
     values = structure.unreliability(q_middle.T)
-    if values.min() < ledger.best.unreliability * (1 - 1e-9):
+    if values.min() < ledger.best.unreliability * (1 - min(1e-9, ledger.tolerance / 20)):
         ledger.offer(n[values.argmin()], middle[values.argmin()])
 
     bound = np.maximum(inherited, structure.unreliability(q_high.T))

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from .._common import Array, Summarised, require
-from ._continuous import failure_and_gain
-from ._problem import RESOURCES, RedundancyProblem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._exact import Problem
 
 
 def mpi(reliability: float, other: float) -> float:
@@ -27,11 +27,18 @@ def mpi(reliability: float, other: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Design(Summarised):
-    """Counts and part reliabilities, in the problem's order of subsystems.
+    """The parts in each subsystem, in the problem's order of subsystems.
 
     Attributes
     ----------
-    counts, reliabilities : tuple
+    counts : tuple
+    reliabilities : tuple
+        In the paper's problems, the reliability chosen for each subsystem's parts.
+    mixes : tuple of tuples
+        From a catalogue, how many of each type of part each subsystem has.
+    target, least, least_bound
+        If the question was the least of a resource that reaches a target: that reliability,
+        that resource, and an amount of it below which no design does.
     method : str
     unreliability_bound : float
         No design within the limits fails less often than this. Zero if nothing is known.
@@ -48,7 +55,7 @@ class Design(Summarised):
         The exact method's `best` unreliability and its `bound`, round by round.
     """
 
-    problem: RedundancyProblem
+    problem: "Problem"
     counts: tuple[int, ...]
     reliabilities: tuple[float, ...]
     method: str = "given"
@@ -59,11 +66,15 @@ class Design(Summarised):
     reference: "Design | None" = None
     search: OptimizeResult | None = field(default=None, compare=False)
     progress: pd.DataFrame | None = field(default=None, compare=False)
+    mixes: tuple[tuple[int, ...], ...] = ()
+    target: float | None = None
+    least: str | None = None
+    least_bound: float = 0.0
 
     @cached_property
     def unreliability(self) -> float:
         """The chance of failing the mission, computed directly and not as 1 − R."""
-        return float(self.problem._unreliability(*self._arrays))
+        return float(self.problem.unreliability(self._failures))
 
     @property
     def reliability(self) -> float:
@@ -76,7 +87,12 @@ class Design(Summarised):
 
     @property
     def gap(self) -> float:
-        """The largest share of this design's unreliability that any design could remove."""
+        """The largest share of this design's unreliability that any design could remove.
+
+        With a `target`, it is the share of the resource that any design could save.
+        """
+        if self.least:
+            return 1 - self.least_bound / self.used[self.least] if self.used[self.least] else 0.0
         return 1 - self.unreliability_bound / self.unreliability if self.unreliability else 0.0
 
     @property
@@ -86,36 +102,48 @@ class Design(Summarised):
         return 1 - best.unreliability / self.unreliability if self.unreliability else 0.0
 
     @property
+    def used(self) -> dict[str, float]:
+        """How much of each resource the design takes."""
+        return self.problem._used_by(self)
+
+    @property
     def slack(self) -> dict[str, float]:
         """Each limit less what is used of it."""
-        left = self.problem._limits - self.problem._used(*self._arrays)
-        return dict(zip(RESOURCES, left.tolist(), strict=True))
+        used = self.used
+        return {key: limit - used[key] for key, limit in self.problem.limits.items()}
 
     @property
     def feasible(self) -> bool:
         """Whether every limit and range is met, with no tolerance."""
-        (n, r), column = self._arrays, self.problem._column
-        in_range = (column("min_reliability") <= r) & (r <= column("max_reliability"))
-        return bool(min(self.slack.values()) >= 0 and np.all(in_range & (n <= column("max_count"))))
+        return self.problem._allows(self)
 
     @property
     def importance(self) -> dict[str, float]:
         """Each subsystem's Birnbaum importance, ∂R/∂Rᵢ."""
-        n, r = self._arrays
-        slopes = self.problem._structure.importance((1 - r) ** n)
+        slopes = self.problem._structure.importance(self._failures)
         return dict(zip(self.problem.names, map(float, slopes), strict=True))
 
+    @property
+    def parts(self) -> pd.DataFrame:
+        """The bill of materials: one row for each type of part, with what those parts use."""
+        columns = ["subsystem", "part", "count", "reliability", *self.problem.resources]
+        return pd.DataFrame(self.problem._bill(self), columns=columns)
+
     def to_frame(self) -> pd.DataFrame:
-        """Return one row per subsystem."""
-        n, r = self._arrays
-        columns = {
-            "count": self.counts,
-            "part_reliability": r,
-            "unreliability": (1 - r) ** n,
-            "cost": self.problem._costs(n, -np.log(r)),
-            "importance": list(self.importance.values()),
-        }
-        return pd.DataFrame(columns, index=self.problem.names)
+        """Return one row per subsystem.
+
+        From a catalogue it has `criticality`: the share of the system's unreliability that
+        would go if that subsystem were perfect.
+        """
+        table = pd.DataFrame(
+            {"count": self.counts, "unreliability": self._failures}, self.problem.names
+        )
+        importance = np.array(list(self.importance.values()))
+        if self.mixes:
+            shares = importance * self._failures / (self.unreliability or 1)
+            return table.assign(importance=importance, criticality=shares)
+        table.insert(1, "part_reliability", self.reliabilities)
+        return table.assign(cost=self.parts["cost"].to_numpy(), importance=importance)
 
     def shadow_prices(self, extra: float = 0.1, time_limit: float = 10.0) -> pd.DataFrame:
         """Return what each limit costs in reliability.
@@ -130,41 +158,24 @@ class Design(Summarised):
         Returns
         -------
         pandas.DataFrame
-            `shadow_price` is the reliability gained per unit of a small increase. It is zero
-            for volume and weight, which buy nothing until a whole part fits; so `gain_from_extra`
-            gives what the optimum gains from the larger step, and `proved` whether both were.
+            `shadow_price` is the reliability gained per unit. From a catalogue, that is what
+            one more unit buys. In the paper's problems it is for a small increase, and so is zero
+            for volume and weight, which buy nothing until a whole part fits. `gain_from_extra`
+            is what the optimum gains from the larger step, and `proved` whether all were.
         """
-        from ._allocate import allocate
+        from ._allocate import shadow_prices
 
-        require(extra > 0, "extra must be positive, such as 0.1 for 10% more.")
-        problem, (n, r) = self.problem, self._arrays
-        gains = failure_and_gain(problem, n, problem._costs(n, -np.log(r)))[1]
-        can_improve = 1 - r > (1 - problem._column("max_reliability")) * (1 + 1e-6)
-        price = np.max(gains * list(self.importance.values()) * can_improve)
-        best = self if self.method == "exact" else allocate(problem, time_limit=time_limit)
-        raised = [
-            allocate(problem.with_limits(**{key: limit * (1 + extra)}), time_limit=time_limit)
-            for key, limit in problem.limits.items()
-        ]
-        columns = {
-            "limit": problem._limits,
-            "slack": list(self.slack.values()),
-            "shadow_price": [0.0, price, 0.0],
-            "gain_from_extra": [
-                best.unreliability - d.unreliability
-                if d.unreliability < best.unreliability * (1 - 1e-6)
-                else 0.0
-                for d in raised
-            ],
-            "proved": [best.proved and design.proved for design in raised],
-        }
-        return pd.DataFrame(columns, index=RESOURCES)
+        return shadow_prices(self, extra, time_limit)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the block diagram."""
         from ..plots import block_diagram
 
         return block_diagram(self, ax)
+
+    @cached_property
+    def _failures(self) -> Array:
+        return self.problem._failures_of(self)
 
     @property
     def _arrays(self) -> tuple[Array, Array]:
@@ -175,7 +186,8 @@ class Design(Summarised):
         slack = ", ".join(f"{key} {round(left, 6):.4g}" for key, left in self.slack.items())
         heading = (
             f"{self.problem.name}, {self.method} design: reliability {self.reliability:.10f}, "
-            f"unreliability {self.unreliability:.4e}.\nSlack: {slack}"
+            f"unreliability {self.unreliability:.4e}.\nSlack: {slack or 'no limits'}"
         )
+        heading += f". It uses {self.used[self.least]:.12g} of {self.least}" if self.least else ""
         broken = () if self.feasible else ("This design breaks a limit or a range.",)
-        return heading, self.to_frame(), (*broken, *self.notes)
+        return heading, self.parts if self.mixes else self.to_frame(), (*broken, *self.notes)

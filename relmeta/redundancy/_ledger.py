@@ -1,32 +1,22 @@
 """What an exact search knows so far. It is valid at every moment, so a search can be cut off."""
 
-import time
-
 import numpy as np
 
 from .._common import Array
+from ._clock import Clock
 from ._continuous import failure_and_gain, feasible_reliabilities, polish, spend_budget
 from ._design import Design
 from ._problem import RedundancyProblem
 
 MOST_TIES = 20
-
-
-class OutOfTime(Exception):
-    pass
-
-
-class OutOfRoom(Exception):
-    pass
+ROUNDING = 1e-11  # the share given up for rounding in a bound's own arithmetic
 
 
 class Ledger:
     """The best designs found, and an unreliability below which there is none."""
 
-    def __init__(self, problem: RedundancyProblem, tolerance: float, time_limit: float) -> None:
-        self.problem, self.tolerance = problem, tolerance
-        self.checked, self.longest_step = time.monotonic(), 0.0
-        self.deadline = self.checked + time_limit
+    def __init__(self, problem: RedundancyProblem, tolerance: float, clock: Clock) -> None:
+        self.problem, self.tolerance, self.clock = problem, tolerance, clock
         size = len(problem.names)
         self.best = problem.design(np.ones(size), problem._column("min_reliability"))
         self.bound = 0.0
@@ -36,22 +26,17 @@ class Ledger:
     @property
     def good_enough(self) -> float:
         """A part of the search whose bound reaches this need not be looked into."""
-        return self.best.unreliability * (1 - 0.999 * self.tolerance)
+        return self.best.unreliability * (1 - 0.999 * self.tolerance + 2 * ROUNDING)
 
     @property
     def tie_level(self) -> float:
         return self.best.unreliability * (1 + self.tolerance)
 
     def check_clock(self) -> None:
-        """Stop if one more step, of the length seen so far, could pass the deadline."""
-        now = time.monotonic()
-        self.checked, self.longest_step = now, max(self.longest_step, now - self.checked)
-        if now + 2 * self.longest_step > self.deadline:
-            raise OutOfTime
+        self.clock.check(self.best.unreliability, self.bound)
 
     def record_bound(self, bound: float) -> None:
-        # The last factor allows for rounding in the bound's own arithmetic.
-        self.bound = max(self.bound, float(min(bound, self.best.unreliability) * (1 - 1e-11)))
+        self.bound = max(self.bound, float(min(bound, self.best.unreliability) * (1 - ROUNDING)))
         self.progress.append((self.best.unreliability, self.bound))
 
     def offer(self, n: Array, cost: Array, improve: bool = True) -> None:

@@ -5,33 +5,19 @@ allocation problems".
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from numbers import Real
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._common import Array, Summarised, require, require_count
-from ._structure import MOST_PATHS, TOO_LARGE, Structure
-
-if TYPE_CHECKING:
-    from ._design import Design
+from .._common import Array, require, require_count
+from ._design import Design
+from ._system import MOST_PARTS, System, require_number
 
 RESOURCES = ("volume", "cost", "weight")
-MOST_SUBSYSTEMS = 500
-MOST_PARTS = 100
-
-
-def _require_number(name: str, value: Any, zero: bool = False, infinite: bool = False) -> None:
-    number = isinstance(value, Real) and not isinstance(value, bool)
-    valid = number and (value >= 0 if zero else value > 0) and (infinite or value < np.inf)
-    require(
-        valid, f"{name} must be a number {'of 0 or more' if zero else 'above 0'}, not {value!r}."
-    )
 
 
 @dataclass(frozen=True)
@@ -56,7 +42,7 @@ class Subsystem:
         require(named, f"A subsystem's name must be text in quotes, not {self.name!r}.")
         where = f"Subsystem {self.name}:"
         for key in "alpha", "beta", "volume", "weight", "min_reliability", "max_reliability":
-            _require_number(f"{where} {key}", getattr(self, key), zero=key in RESOURCES)
+            require_number(f"{where} {key}", getattr(self, key), zero=key in RESOURCES)
         require(
             self.min_reliability <= self.max_reliability < 1,
             f"{where} min_reliability must be at most max_reliability, and that below 1.",
@@ -66,7 +52,7 @@ class Subsystem:
 
 
 @dataclass(frozen=True, repr=False)
-class RedundancyProblem(Summarised):
+class RedundancyProblem(System):
     """Maximise a system's reliability within limits on volume, cost and weight.
 
     Parameters
@@ -88,28 +74,19 @@ class RedundancyProblem(Summarised):
     weight: float
     mission_time: float = 1000.0
     name: str = "System"
-    _structure: Structure = field(init=False, compare=False)
+    resources = RESOURCES
 
     def __post_init__(self) -> None:
         parts = tuple(self.subsystems)
         require(parts and all(isinstance(s, Subsystem) for s in parts), "Give some subsystems.")
-        require(len(parts) <= MOST_SUBSYSTEMS, f"The most subsystems allowed is {MOST_SUBSYSTEMS}.")
         require(isinstance(self.name, str), "The problem's name must be text in quotes.")
-        _require_number("mission_time", self.mission_time)
+        require_number("mission_time", self.mission_time)
         for key in RESOURCES:
-            _require_number(f"The {key} limit", getattr(self, key), True, infinite=key != "cost")
+            require_number(f"The {key} limit", getattr(self, key), True, infinite=key != "cost")
         for name, count in Counter(s.name for s in parts).items():
             require(count == 1, f"{count} subsystems are named {name!r}. Give each its own name.")
         vars(self).update(subsystems=parts)
-        paths = self._checked(self.paths)
-        structure = Structure(frozenset(map(self.names.index, path)) for path in paths)
-        vars(self).update(paths=paths, _structure=structure)
-        needed = frozenset[int]().union(*structure.paths)
-        for i, name in enumerate(self.names):
-            require(
-                i in needed,
-                f"Subsystem {name} is on no minimal path, so it never matters. Check the paths.",
-            )
+        self._connect(self.paths)
         with np.errstate(over="ignore"):
             least = self._used(np.ones(len(parts)), self._column("min_reliability"))
         for key, need, limit in zip(RESOURCES, least, self._limits, strict=True):
@@ -118,18 +95,6 @@ class RedundancyProblem(Summarised):
                 f"No design meets the {key} limit of {limit:g}: one of the cheapest parts in each "
                 f"subsystem already needs {need:.6g}. Raise the limit, or check the constants.",
             )
-
-    def _checked(self, paths: Any) -> tuple[tuple[str, ...], ...]:
-        def is_list(value: object) -> bool:
-            return isinstance(value, Iterable) and not isinstance(value, str | dict) and bool(value)
-
-        shape = 'paths must be a list of lists of names, such as [["A", "B"], ["C"]].'
-        require(is_list(paths) and all(map(is_list, paths)), shape)
-        require(len(paths) <= MOST_PATHS, TOO_LARGE)
-        for name in (name for path in paths for name in path if name not in self.names):
-            known = ", ".join(self.names)
-            raise ValueError(f"A path names an unknown subsystem, {name!r}. Known: {known}.")
-        return tuple(map(tuple, paths))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -144,10 +109,8 @@ class RedundancyProblem(Summarised):
         require(set(limits) <= set(RESOURCES), "The limits are volume, cost and weight.")
         return replace(self, **limits)  # type: ignore[arg-type]
 
-    def design(self, counts: ArrayLike, reliabilities: ArrayLike) -> "Design":
+    def design(self, counts: ArrayLike, reliabilities: ArrayLike) -> Design:
         """Evaluate a design of your own, whether or not it is within the limits."""
-        from ._design import Design
-
         n, r = np.asarray(counts, dtype=float), np.asarray(reliabilities, dtype=float)
         size = len(self.names)
         require(n.shape == r.shape == (size,), f"Give {size} counts and {size} reliabilities.")
@@ -193,13 +156,27 @@ class RedundancyProblem(Summarised):
     def _unreliability(self, n: Array, r: Array) -> Array:
         return self._structure.unreliability(((1 - r) ** n).T).T
 
+    def _failures_of(self, design: Design) -> Array:
+        return (1 - np.array(design.reliabilities)) ** np.array(design.counts, dtype=float)
+
+    def _used_by(self, design: Design) -> dict[str, float]:
+        return dict(zip(RESOURCES, self._used(*design._arrays).tolist(), strict=True))
+
+    def _allows(self, design: Design) -> bool:
+        (n, r), column = design._arrays, self._column
+        in_range = (column("min_reliability") <= r) & (r <= column("max_reliability"))
+        return bool(
+            min(design.slack.values()) >= 0 and np.all(in_range & (n <= column("max_count")))
+        )
+
+    def _bill(self, design: Design) -> list[tuple]:
+        n, r = design._arrays
+        uses = self._volumes(n), self._costs(n, -np.log(r)), self._weights(n)
+        return list(zip(self.names, self.names, design.counts, r, *uses, strict=True))
+
     def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
-        limits = ", ".join(f"{key} ≤ {limit:g}" for key, limit in self.limits.items())
-        paths = "; ".join("–".join(path) for path in self.paths[:12])
-        more = f"; and {len(self.paths) - 12} more" * (len(self.paths) > 12)
-        table = pd.DataFrame(self._columns, index=self.names)
+        table, ranges = pd.DataFrame(self._columns, index=self.names), ""
         if table.iloc[:, 4:].nunique().max() == 1:
             low, high, count = table.iloc[0, 4:]
-            limits += f"; {low:g} ≤ r ≤ {high:g}, n ≤ {count:g}"
-            table = table.iloc[:, :4]
-        return f"{self.name}: {limits}.\nPaths: {paths}{more}", table, ()
+            table, ranges = table.iloc[:, :4], f"; {low:g} ≤ r ≤ {high:g}, n ≤ {count:g}"
+        return self._heading(self.limits, ranges), table, ()

@@ -1,19 +1,36 @@
 """Read a redundancy problem from TOML."""
 
 import difflib
+import os
 import tomllib
 from dataclasses import MISSING, fields
+from pathlib import Path
 from typing import Any
 
 from .._common import require
 from ..data import Source, decode, read_bytes
+from ._parts import PartsProblem
+from ._parts_reader import read_parts
 from ._problem import RESOURCES, RedundancyProblem, Subsystem
 
 MOST_BYTES = 2_000_000
+PARTS_KEYS = [
+    "limits",
+    "paths",
+    "max_count",
+    "mixing",
+    "need",
+    "standby",
+    "name",
+    "decimal",
+    "sheet",
+]
 
 
-def read_problem(source: Source, encoding: str | None = None) -> RedundancyProblem:
+def read_problem(source: Source, encoding: str | None = None) -> RedundancyProblem | PartsProblem:
     """Read a problem from a TOML file, or from TOML text. `data/bridge.toml` is an example.
+
+    With the key `parts`, which names a table beside the file, the other keys go to `read_parts`.
 
     Parameters
     ----------
@@ -26,6 +43,14 @@ def read_problem(source: Source, encoding: str | None = None) -> RedundancyProbl
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f"This is not valid TOML: {error}. Correct that line.") from None
+    if "parts" in document:
+        _check_keys(document, "The problem", ["parts"], PARTS_KEYS)
+        require(isinstance(document["parts"], str), "parts must be a file's name, in quotes.")
+        is_path = isinstance(source, os.PathLike) or (
+            isinstance(source, str) and "\n" not in source
+        )
+        folder = Path(str(source)).expanduser().parent if is_path else Path()
+        return read_parts(folder / document.pop("parts"), **document)
     _check_keys(document, "The problem", ["paths", "limits", "subsystem"], ["name", "mission_time"])
     limits, entries = document.pop("limits"), document.pop("subsystem")
     _check_keys(limits, "[limits]", list(RESOURCES), [])

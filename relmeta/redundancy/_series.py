@@ -11,7 +11,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from .._common import Array
-from ._ledger import MOST_TIES, Ledger, OutOfRoom
+from ._clock import OutOfRoom
+from ._ledger import MOST_TIES, Ledger
 from ._problem import RedundancyProblem
 
 WIDTHS = (50, 500, 5_000, 50_000)  # how many partial designs each pass may keep

@@ -92,6 +92,13 @@ class Structure:
             slopes[i] = slopes[i] + reached * (if_failed - if_working)
         return slopes
 
+    def with_importance(self, q: Array) -> tuple[Array, Array]:
+        """Return Q and the importances together, for an array (subsystems, designs)."""
+        values, slopes = self._values(q), np.zeros(q.shape)
+        for i, reached, if_failed, if_working in self._visits(q, values):
+            slopes[i] += reached * (if_failed - if_working)
+        return values[-1], slopes
+
     def failure_shares(self, q: Array) -> tuple[Array, Array, Array]:
         """Return Q, and the shares of it in which each subsystem is found failed and working.
 

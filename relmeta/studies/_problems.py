@@ -8,7 +8,7 @@ from .._common import Array, require
 from ..data import Events, Lifetimes
 from ..inference import fit
 from ..optimize.functions import Problem
-from ..redundancy import RedundancyProblem, allocate
+from ..redundancy import PartsProblem, RedundancyProblem, allocate, encoding
 
 
 def likelihood_problem(data: Lifetimes | Events, model: Any, name: str | None = None) -> Problem:
@@ -17,22 +17,25 @@ def likelihood_problem(data: Lifetimes | Events, model: Any, name: str | None = 
     return Problem(name or reference.model, *reference.search_problem(), vectorized=True)
 
 
-def allocation_problem(problem: RedundancyProblem, name: str | None = None) -> Problem:
-    """Return a redundancy problem whose value is the optimum's MPI over a design.
+def allocation_problem(
+    problem: RedundancyProblem | PartsProblem, name: str | None = None
+) -> Problem:
+    """Return an allocation problem whose value is the optimum's MPI over a design.
 
-    The variables are the counts, rounded down, then the reliabilities. A design over the
-    limits scores 1 plus its relative excess, so that any feasible design beats it.
+    Whole-number variables are rounded down. A design over the limits scores 1 plus its relative
+    excess, so that any feasible design beats it.
     """
-    optimum = allocate(problem)
+    optimum, code = allocate(problem), encoding(problem)
     require(optimum.proved, "A race needs the optimum, and this problem is too large to prove.")
-    size, most = len(problem.names), problem._column("max_count")
+    low, high = code.bounds.T
 
     def shortfall(points: Array) -> Array:
-        n, r = np.minimum(np.floor(points[:size].T), most), points[size:].T
-        excess = np.maximum(problem._used(n, r) / (problem._limits + 1e-300) - 1, 0).sum(-1)
-        mpi = 1 - optimum.unreliability / problem._unreliability(n, r)
+        x = np.where(code.integrality, np.clip(np.floor(points.T), low, high), points.T).T
+        excess = np.maximum(code.used(x).T / (limits + 1e-300) - 1, 0).sum(-1)
+        unreliability = code.unreliability(x)
+        mpi = 1 - (optimum.unreliability + 1e-300) / (unreliability + 1e-300)
         return np.where(excess > 0, 1 + excess, mpi)
 
-    low = [*np.ones(size), *problem._column("min_reliability")]
-    high = [*(most + 1), *problem._column("max_reliability")]
-    return Problem(name or problem.name, shortfall, np.column_stack([low, high]), vectorized=True)
+    limits = np.array([problem.limits.get(key, np.inf) for key in problem.resources])
+    box = np.column_stack([low, high + code.integrality])
+    return Problem(name or problem.name, shortfall, box, vectorized=True)

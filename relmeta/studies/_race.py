@@ -15,7 +15,7 @@ from .._common import Array, Seed, Summarised, require, require_count
 from ..optimize import METHODS
 from ..optimize.functions import Problem
 from ..optimize.functions import problem as test_function
-from ..redundancy import RedundancyProblem
+from ..redundancy import PartsProblem, RedundancyProblem
 from ._jobs import Job, Running, root_seed, run_jobs
 from ._problems import allocation_problem
 from ._runner import BASELINES, run_once
@@ -111,7 +111,7 @@ class Race(Summarised):
 
 def race(
     methods: Iterable[Any] | Mapping[str, Any],
-    problems: Iterable[Problem | RedundancyProblem | str],
+    problems: Iterable[Problem | RedundancyProblem | PartsProblem | str],
     *,
     seeds: int = 20,
     max_evaluations: int = 20_000,
@@ -200,13 +200,16 @@ def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
     return entrants
 
 
-def _problem(entry: Problem | RedundancyProblem | str) -> Problem:
-    if isinstance(entry, str) and entry in datasets.catalogue().query("kind == 'problem'").index:
+def _problem(entry: Problem | RedundancyProblem | PartsProblem | str) -> Problem:
+    if (
+        isinstance(entry, str)
+        and entry in datasets.catalogue().query("kind in ['problem', 'parts']").index
+    ):
         return allocation_problem(datasets.load(entry))
     if isinstance(entry, str):
         name, _, variables = entry.rpartition("-")
         return test_function(name, int(variables)) if variables.isdigit() else test_function(entry)
-    if isinstance(entry, RedundancyProblem):
+    if isinstance(entry, RedundancyProblem | PartsProblem):
         return allocation_problem(entry)
     require(
         isinstance(entry, Problem), "Wrap your function as rm.functions.Problem(name, f, bounds)."

@@ -1,0 +1,87 @@
+"""Constraints. One rule serves every method: a point is charged for how far it breaks them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+
+from .._common import Array, require
+
+SEVERITY = 1e3  # a typical violation costs this many times the objective's typical size
+
+
+class Constraints:
+    """SciPy's constraints, measured for a whole population at once.
+
+    By default the charge is proportional to the violation, and steep enough that any gain from
+    breaking a constraint is lost. With a `penalty` it is penalty · Σ violation², as in Liu and
+    Qin. Either way it only steers the search: the answer is the best feasible point seen.
+    """
+
+    def __init__(
+        self, constraints: Any, vectorized: bool, tolerance: float, penalty: float | None
+    ) -> None:
+        require(penalty is None or penalty > 0, "penalty must be positive.")
+        require(tolerance >= 0, "equality_tolerance must not be negative.")
+        self.listed = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
+        for each in self.listed:
+            require(
+                isinstance(each, NonlinearConstraint | LinearConstraint | Bounds),
+                "Each constraint must be SciPy's NonlinearConstraint, LinearConstraint or Bounds.",
+            )
+            require(
+                np.all(np.less_equal(each.lb, each.ub)), "A constraint's lb must be at most its ub."
+            )
+        self.vectorized, self.tolerance, self.penalty = vectorized, tolerance, penalty
+        self._weights: Array | None = None
+
+    def _measured(self, constraint: Any, x: Array) -> Array:
+        if isinstance(constraint, Bounds):
+            return x
+        if isinstance(constraint, LinearConstraint):
+            fits = constraint.A.shape[1] == x.shape[1]
+            require(fits, "A LinearConstraint needs one column for each variable.")
+            return np.asarray(constraint.A @ x.T).T
+        given = x.copy()
+        values = (
+            np.transpose(constraint.fun(given.T))
+            if self.vectorized
+            else list(map(constraint.fun, given))
+        )
+        require(
+            np.shape(values)[:1] == (len(x),),
+            "A vectorized constraint must return (constraints, points).",
+        )
+        return np.asarray(values, dtype=float).reshape(len(x), -1)
+
+    @np.errstate(invalid="ignore")
+    def violations(self, x: Array) -> Array:
+        """Return how far each row of `x` is outside each constraint; infinite for NaN."""
+        columns = []
+        for each in self.listed:
+            values = self._measured(each, x)
+            fits = {np.size(each.lb), np.size(each.ub)} <= {1, values.shape[1]}
+            require(
+                fits,
+                f"A constraint gives {values.shape[1]} values, which its lb and ub do not match.",
+            )
+            outside = np.fmax(each.lb - values, values - each.ub) - self.tolerance * np.equal(
+                each.lb, each.ub
+            )
+            columns.append(np.where(np.isnan(values), np.inf, np.fmax(outside, 0)))
+        return np.hstack(columns)
+
+    @np.errstate(over="ignore", invalid="ignore")
+    def charges(self, violations: Array, values: Array, probe: Callable[[], Array]) -> Array:
+        if self.penalty is not None:
+            return self.penalty * np.square(violations).sum(1)
+        if self._weights is None:
+            typical = [_typical(column) for column in self.violations(probe()).T]
+            self._weights = SEVERITY * _typical(np.abs(values)) / np.array(typical)
+        return violations @ self._weights
+
+
+def _typical(sizes: Array) -> float:
+    usable = sizes[np.isfinite(sizes) & (sizes > 0)]
+    return float(np.median(usable)) if usable.size else 1.0
