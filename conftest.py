@@ -18,6 +18,12 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("seed", range(mark.args[metafunc.config.getoption("thorough")]))
 
 
+def pytest_collectstart(collector):
+    """An explorer's caption is HTML only once it is saved. Tables are compared as plain text."""
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("text/html",)
+
+
 def pytest_configure(config):
     config.addinivalue_line("markers", "seeds(quick, thorough): how many random cases to run")
 

@@ -9,6 +9,7 @@ NAMES = [
     "allocation",
     "parts_lists",
     "optimisers",
+    "bbob_race",
     "reading",
     "redrawing",
     "interval_coverage",

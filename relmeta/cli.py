@@ -136,9 +136,25 @@ def _with_flags(message: str) -> str:
     return re.sub(r"(--[\w-]+) ([.,] |\.$|[ )])", r"\1\2", message, flags=re.MULTILINE)
 
 
+def _joined(words: Sequence[str]) -> list[str]:
+    """Write JupyterLab's "--port 8912" as "--port=8912", or 8912 would be taken for the folder."""
+    joined = list(words[:1])
+    for word in words[1:]:
+        option = joined[-1]
+        may_take_it = words[0] == "lab" and option.startswith("--") and "=" not in option
+        if may_take_it and not word.startswith("-") and option != "--copy-only":
+            from jupyterlab.labapp import LabApp
+
+            if option[2:] not in LabApp.flags:
+                joined[-1] = f"{option}={word}"
+                continue
+        joined.append(word)
+    return joined
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    arguments, others = parser.parse_known_args(argv)
+    arguments, others = parser.parse_known_args(_joined(sys.argv[1:] if argv is None else argv))
     if others and arguments.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     if (getattr(arguments, "seed", None) or 0) < 0:

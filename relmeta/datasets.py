@@ -13,6 +13,7 @@ __all__ = ["catalogue", "load"]
 # name: kind, unit of time, description
 _CATALOGUE = {
     "aarset": ("lifetimes", "", "50 devices with a bathtub hazard (Aarset 1987)"),
+    "air_conditioning": ("lifetimes", "hours", "12 times between failures (Proschan 1963)"),
     "ball_bearings": ("lifetimes", "million revolutions", "23 bearings (Lieblein & Zelen 1956)"),
     "generator_fans": ("lifetimes", "hours", "70 fans, 58 of them censored (Nelson 1982)"),
     "turbine_wheels": ("lifetimes", "hours", "432 wheels, each inspected once (Nelson 1982)"),

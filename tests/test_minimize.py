@@ -145,7 +145,7 @@ def test_lambda_refined_matches_the_papers_record(arguments, paper, _):
     ("options", "message"),
     [
         ({"method": "nelder"}, "Choose from"),
-        ({"popsize": 3}, "no setting 'popsize'"),
+        ({"swarm": 3}, "no setting 'swarm'"),
         ({"bounds": [(1, 0)]}, "low bound"),
         ({"bounds": [(0, np.inf)]}, "finite"),
         ({"bounds": [0, 1]}, "pair per variable"),

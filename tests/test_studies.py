@@ -119,7 +119,7 @@ def test_every_entrant_gets_the_same_budget():
         run = rm.race(
             [method], [problem], seeds=1, max_evaluations=300, tolerance=0.1, **QUIET
         ).runs.iloc[0]
-        values = np.array(seen[3:])  # the first three calls only identify the problem
+        values = np.array(seen)
         assert (len(values), run.evaluations, run.value) == (300, 300, values.min())
         assert run.run_length == 1 + np.argmax(values <= 0.1)
 

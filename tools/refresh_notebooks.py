@@ -16,7 +16,7 @@ import nbformat
 from nbclient import NotebookClient
 from PIL import Image
 
-from relmeta.course._stills import keep_only_stills
+from relmeta._stills import keep_only_stills
 from relmeta.course.exercises import EXERCISES
 
 

@@ -6,20 +6,62 @@ import pandas as pd
 from IPython.core.getipython import get_ipython
 
 from ..plots import STYLE
-from . import explorers as explore
 from ._assignment import write_assignment as write_assignment
+from ._controls import Held, menu, slider
+from ._drawing import (
+    Progress,
+    as_problem,
+    bounding_scene,
+    grid_over,
+    growing_histories,
+    handle,
+    key,
+    landscape,
+    some_of,
+)
 from ._exercise import Exercise
-from ._explorer import Explorer, Scene
+from ._explorer import Explorer, Prediction, Scene, forgiving
 from ._lab import serve as serve
+from ._picture import Picture, Pointer
 from .exercises import exercise
 
-__all__ = ["Exercise", "Explorer", "Scene", "exercise", "explore", "setup"]
+# isort: split
+# Explorers use only the names above, as a reader's own would.
+from . import explorers as explore
+
+__all__ = [
+    "Exercise",
+    "Explorer",
+    "Held",
+    "Picture",
+    "Pointer",
+    "Prediction",
+    "Progress",
+    "Scene",
+    "as_problem",
+    "bounding_scene",
+    "exercise",
+    "explore",
+    "forgiving",
+    "grid_over",
+    "growing_histories",
+    "handle",
+    "key",
+    "landscape",
+    "menu",
+    "setup",
+    "slider",
+    "some_of",
+]
 
 
 def setup() -> None:
     """Give this notebook's figures and tables the course's look."""
     if shell := get_ipython():
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
         shell.run_line_magic("matplotlib", "inline")  # first, since it sets a style of its own
+        set_matplotlib_formats("retina")
     matplotlib.rcParams.update(STYLE)
     np.set_printoptions(precision=4, suppress=True, legacy="1.25")
     pd.set_option("display.float_format", _short, "display.max_colwidth", 200)

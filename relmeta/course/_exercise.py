@@ -12,8 +12,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from .._common import html_block
-from ._explorer import button, row
-from ._stills import Bundle, with_still
+from .._stills import Bundle, with_still
+from ._controls import button, row
 
 KINDS = {
     "write": "Write and run",

@@ -1,104 +1,51 @@
-"""The explorer framework: controls, a picture, and redraws that feel instant.
+"""The explorer framework: a prediction, controls, and a picture that can be taken hold of.
 
-The axes and whatever does not move are drawn once and kept as a bitmap. A slider only
+The axes and whatever does not move are drawn once and kept as a bitmap. A change only
 draws its few new artists over that bitmap, and removes them again.
 """
 
-import contextlib
-import io
-from collections.abc import Callable, Iterator
+import functools
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec
 
 import ipywidgets as widgets
 import matplotlib
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from .._common import html_block
 from ..plots import STYLE
-from ._stills import Bundle, with_still
+from ._controls import Controls, button, row, slider
+from ._panel import Panel, settings_of
+from ._picture import Picture, Pointer
 
-Controls = dict[str, widgets.ValueWidget]
-LABELLED: dict[str, Any] = {"style": {"description_width": "160px"}, "layout": {"width": "410px"}}
+Arguments = ParamSpec("Arguments")
+MOST_IN_VIEW = 4  # more live controls than this are folded away
 
 
 class Scene(NamedTuple):
     """`draw` takes the live controls' values, adds artists, and returns a line of text.
 
-    With `frames` it also takes `frame`, the step of a recorded run.
+    With `frames` it also takes `frame`, the step of a recorded run. `grab` takes a `Pointer`
+    and returns new values for some controls, by name.
     """
 
     draw: Callable[..., str]
     frames: int = 0
+    grab: Callable[[Pointer], dict[str, Any] | None] | None = None
 
 
-def slider(
-    label: str, value: float, low: float, high: float, step: float = 1
-) -> widgets.ValueWidget:
-    kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
-    digits = f".{len(str(step).partition('.')[2])}f"
-    return kind(
-        value, min=low, max=high, step=step, description=label, readout_format=digits, **LABELLED
-    )
+class Prediction(NamedTuple):
+    """Answers to choose from, and what is shown beside the reader's choice once it is made.
 
+    With `veil`, nothing that `draw` adds is shown until then.
+    """
 
-def menu(label: str, options: Any) -> widgets.Dropdown:
-    return widgets.Dropdown(options=options, description=label, **LABELLED)
-
-
-def button(label: str, action: Callable[[], object], **looks: Any) -> widgets.Button:
-    made = widgets.Button(description=label, layout={"width": "auto"}, **looks)
-    made.on_click(lambda _: action())
-    return made
-
-
-def row(*children: widgets.Widget) -> widgets.HBox:
-    return widgets.HBox(children, layout={"flex_flow": "row wrap"})
-
-
-class Panel:
-    """A widget that shows its errors, and leaves a picture of itself in a saved notebook."""
-
-    def __init__(self, question: str) -> None:
-        self.question = widgets.HTML(html_block(f"<b>Predict first.</b> {escape(question)}"))
-        self.status = widgets.HTML()
-        self.error: Exception | None = None
-        self.widget = widgets.VBox()
-        self.held = False
-
-    def say(self, text: str) -> None:
-        self.status.value = html_block(escape(text))
-
-    @contextlib.contextmanager
-    def showing_errors(self) -> Iterator[None]:
-        """An error in a callback would otherwise reach only JupyterLab's log console."""
-        self.error = None
-        try:
-            yield
-        except Exception as error:
-            self.error = error
-            text = str(error) if isinstance(error, ValueError) else repr(error)
-            style = "color: var(--jp-error-color1, #c00)"
-            self.status.value = html_block(f'<b role="alert" style="{style}">{escape(text)}</b>')
-
-    @contextlib.contextmanager
-    def holding(self) -> Iterator[None]:
-        """Change several controls with no redraw in between."""
-        before, self.held = self.held, True
-        try:
-            yield
-        finally:
-            self.held = before
-
-    def picture(self) -> bytes:
-        raise NotImplementedError
-
-    def _repr_mimebundle_(self, **options: Any) -> Bundle:
-        still = {"image/png": self.picture(), "text/plain": "Run this cell to use the controls."}
-        return with_still(self.widget, still)
+    choices: Sequence[str]
+    result: str
+    veil: bool = False
 
 
 class Explorer(Panel):
@@ -117,6 +64,10 @@ class Explorer(Panel):
     slow : bool
         Apply the settings only on a press of Run. `scene` then also gets `progress`,
         a function to call with the share of its work done.
+    prediction : Prediction, optional
+        The controls appear only when the reader has chosen an answer.
+    how : str
+        What can be done with the picture itself.
     """
 
     def __init__(
@@ -126,50 +77,93 @@ class Explorer(Panel):
         live: Controls | None = None,
         settings: Controls | None = None,
         slow: bool = False,
+        prediction: Prediction | None = None,
+        how: str = "",
     ) -> None:
         super().__init__(question)
         self.live, self.settings = dict(live or {}), dict(settings or {})
-        self.make_scene, self.slow = scene, slow
-        self.image = widgets.Image(format="png", layout={"max_width": "min(100%, 820px)"})
+        self.make_scene, self.slow, self.prediction = scene, slow, prediction
+        self.scene, self._dragging, self._built = Scene(lambda **_: ""), False, False
+        self.image = Picture(self._pointed)
+        self.image.description = question
+        self.verdict = widgets.HTML()
         self._progress = widgets.FloatProgress(max=1, layout={"visibility": "hidden"})
         self._frame = slider("step", 0, 0, 1)
         self._play = widgets.Play(interval=200, show_repeat=False)
         widgets.jslink((self._play, "value"), (self._frame, "value"))
-        self._build()
+        steps = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
+        self._playback = row(self._play, *steps, self._frame)
+        self._lay_out(how)
 
-        buttons = [button("Reset", self.reset, icon="undo")]
-        if slow:
-            buttons = [button("Run", self.run, button_style="primary"), *buttons, self._progress]
-        playback = []
-        if self.scene.frames:
-            steps = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
-            playback = [self._play, self._frame, *steps]
-        controls = row(*self.settings.values(), *self.live.values())
-        below = row(*buttons), row(*playback), self.image, self.status
-        self.widget.children = [self.question, controls, *below]
-        if playback:
-            self.live["frame"] = self._frame
-        self._defaults = {control: control.value for control in self.controls.values()}
-        for control in self.controls.values():
+        self._defaults = {
+            control: control.value for control in [*self.controls.values(), self._frame]
+        }
+        for control in self._defaults:
             control.observe(self._changed, "value")
-        self._draw()
+        self.image.observe(self._sharpen, "dense")
+        self.run()
+
+    def _lay_out(self, how: str) -> None:
+        buttons = [button("Reset", self.reset, icon="undo")]
+        if self.slow:
+            buttons = [button("Run", self.run, button_style="primary"), *buttons, self._progress]
+        live: widgets.Widget = row(*self.live.values())
+        if len(self.live) > MOST_IN_VIEW:
+            live = widgets.Accordion([live], titles=["The same with sliders"])
+        guide = widgets.HTML(html_block(f"<b>Try it.</b> {escape(how)}") if how else "")
+        controls = guide, self._playback, live, row(*self.settings.values()), row(*buttons)
+        self._controls = widgets.VBox(
+            controls, layout={"display": "none" if self.prediction else None}
+        )
+        choices = self.prediction.choices if self.prediction else ()
+        self._choices = row(
+            *(button(c, functools.partial(self.commit, c), button_style="info") for c in choices)
+        )
+        self.widget.children = [
+            self.question,
+            self._choices,
+            self.verdict,
+            self.image,
+            self.status,
+            self._controls,
+        ]
 
     @property
     def controls(self) -> Controls:
         return self.settings | self.live
 
+    @property
+    def waiting(self) -> bool:
+        """Whether the reader has still to make a prediction."""
+        return bool(self._choices.children)
+
+    def commit(self, choice: str = "nothing") -> None:
+        """Take the reader's prediction, set the result beside it, and hand over the controls."""
+        if self.prediction and self.waiting:
+            self._choices.children, self._controls.layout.display = [], None
+            said = (
+                f"<b>You said:</b> {escape(choice)}. <b>What happens:</b> "
+                f"{escape(self.prediction.result)}"
+            )
+            self.verdict.value = html_block(said)
+            self.redraw()
+
     def step(self, by: int = 1) -> None:
         self._frame.value += by
 
     def redraw(self) -> None:
-        with self.showing_errors():
-            self._draw()
+        if self._built:
+            with self.showing_errors():
+                self._draw()
+        if not self._dragging:
+            self.remember()
 
     def run(self) -> None:
         """Make the scene anew from the settings."""
+        self._built = False
         with self.showing_errors():
             self._build()
-            self._draw()
+        self.redraw()
 
     def reset(self) -> None:
         with self.holding():
@@ -181,9 +175,21 @@ class Explorer(Panel):
     def picture(self) -> bytes:
         return bytes(self.image.value)
 
+    def caption(self) -> str:
+        if self.prediction and self.waiting:
+            choices = html_block(escape(" / ".join(self.prediction.choices)))
+            return f"{self.question.value}{choices}<i>Run this cell to answer.</i>"
+        return (
+            self.question.value
+            + self.verdict.value
+            + settings_of(self.controls)
+            + self.status.value
+        )
+
     def _changed(self, change: Any) -> None:
         if self.held:
             return
+        self.commit()
         if change.owner in self.live.values():
             self.redraw()
         elif self.slow:
@@ -191,45 +197,86 @@ class Explorer(Panel):
         else:
             self.run()
 
-    def _new_scene(self) -> tuple[Figure, Scene]:
+    def _pointed(self, pointer: Pointer) -> None:
+        self._dragging, changes = pointer.phase != "up", {}
+        with self.showing_errors(), self.holding():
+            changes = (self.scene.grab(pointer) if self.scene.grab else None) or {}
+            for name, value in changes.items():
+                control = self.controls[name]
+                step = getattr(control, "step", None)
+                control.value = round(value / step) * step if step else value
+        if self.error is None and changes.keys() & self.settings.keys():
+            self.run()
+        elif self.error is None and changes:
+            self.redraw()
+        elif not self._dragging:
+            self.remember()
+
+    def _build(self) -> None:
         values = {name: control.value for name, control in self.settings.items()}
         if self.slow:
             values["progress"] = lambda share: setattr(self._progress, "value", share)
-        figure = Figure((8.2, 3.2), dpi=100, layout="constrained")
-        return figure, self.make_scene(figure, **values)
-
-    def _build(self) -> None:
         self._progress.value, self._progress.layout.visibility = 0, "visible"
         try:
             with matplotlib.rc_context(STYLE):
-                self.figure, self.scene = self._new_scene()
-                self._canvas = FigureCanvasAgg(self.figure)
-                self._canvas.draw()
+                figure = Figure((8.2, 3.2), layout="constrained")
+                self.scene, self.figure = self.make_scene(figure, **values), figure
+                self._draw_background()
         finally:
             self._progress.layout.visibility = "hidden"
-        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
-        for ax in self.figure.axes:
-            ax.set_autoscale_on(False)
-        self._still = set(self._artists())
+        self._built = True
+        self._playback.layout.display = None if self.scene.frames else "none"
+        self.live |= {"frame": self._frame} if self.scene.frames else {}
         with self.holding():
             self._frame.value = 0
             self._frame.max = self._play.max = max(self.scene.frames - 1, 1)
+
+    def _draw_background(self) -> None:
+        self.figure.set_dpi(200 if self.image.dense else 100)
+        self._canvas = FigureCanvasAgg(self.figure)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
+        for ax in self.figure.axes:
+            ax.set_autoscale_on(False)
+        self._still_artists = set(self._artists())
+
+    def _sharpen(self, _: Any) -> None:
+        if self._built:
+            self._draw_background()
+            self.redraw()
 
     def _artists(self) -> list[Artist]:
         return [artist for ax in self.figure.axes for artist in ax.get_children()]
 
     def _draw(self) -> None:
         self._canvas.restore_region(self._background)
+        text = ""
         try:
-            text = self.scene.draw(**{name: control.value for name, control in self.live.items()})
+            if not (self.waiting and self.prediction and self.prediction.veil):
+                text = self.scene.draw(**{name: c.value for name, c in self.live.items()})
         finally:
-            moving = [artist for artist in self._artists() if artist not in self._still]
+            moving = [artist for artist in self._artists() if artist not in self._still_artists]
             for artist in sorted(moving, key=lambda artist: artist.zorder):
                 self.figure.draw_artist(artist)
                 artist.remove()
-        pixels = Image.frombuffer(
-            "RGBA", self._canvas.get_width_height(), self._canvas.buffer_rgba()
-        )
-        pixels.convert("RGB").save(stream := io.BytesIO(), "png", compress_level=1)
-        self.image.value = stream.getvalue()
-        self.say(text)
+        self.image.active = bool(self.scene.grab) and not self.waiting
+        self.image.show(self.figure)
+        self.say("Choose an answer above, and the controls will appear." if self.waiting else text)
+
+
+def forgiving(make: Callable[Arguments, Explorer]) -> Callable[Arguments, Explorer]:
+    """Make an explorer show a fault in its arguments as a message, and not as a traceback."""
+
+    @functools.wraps(make)
+    def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Explorer:
+        try:
+            return make(*arguments, **options)
+        except Exception as error:
+            fault = error
+
+        def scene(figure: Figure) -> Scene:
+            raise fault
+
+        return Explorer("This explorer cannot use what it was given.", scene)
+
+    return guarded

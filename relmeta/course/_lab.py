@@ -6,6 +6,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+# Other ways to give the options that we set.
+ALIASES = {
+    "--ServerApp.ip": "--ip",
+    "--notebook-dir": "--ServerApp.root_dir",
+    "--ServerApp.default_url": "--LabApp.default_url",
+}
+
 
 def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
     """Serve `folder` on the loopback address, with a token, until the user stops it."""
@@ -15,12 +22,13 @@ def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
     defaults = {
         "--ip": "127.0.0.1",
         "--ServerApp.root_dir": str(folder),
-        "--FileContentsManager.pre_save_hook": "relmeta.course._stills.before_save",
+        "--FileContentsManager.pre_save_hook": "relmeta._stills.before_save",
         # An upload is one message, and the usual limit of 10 MB would drop the connection.
         "--ServerApp.tornado_settings": '{"websocket_max_message_size": 200000000}',
         "--LabApp.default_url": f"/lab/tree/{first_lesson}",
     }
     given = {option.partition("=")[0] for option in options}
+    given |= {ALIASES.get(name, name) for name in given}
     arguments = [f"{name}={value}" for name, value in defaults.items() if name not in given]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in given:
         arguments.append("--allow-root")  # as in a container; Jupyter would refuse to start

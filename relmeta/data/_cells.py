@@ -1,5 +1,6 @@
 """What cells mean: numbers in any convention, and codes for failed or censored."""
 
+import contextlib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -27,6 +28,7 @@ TO_PLAIN = {
     ".": str.maketrans("", "", "," + SPACERS),
     ",": str.maketrans(",", ".", "." + SPACERS),
 }
+ALL_ONES = str.maketrans("23456789", "11111111")
 DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,} \d+,? \d{4}")
 INTERVAL = re.compile(r"[<≤]=?\s*(.+)|[(\[]?(.+?)\s*(?:(?<![eE])-|–|to|\.\.|;|, )\s*(.+?)[)\]]?")
 MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
@@ -70,11 +72,14 @@ class Column:
 
     @cached_property
     def values(self) -> Array:
-        """The numbers, to judge the column by: NaN for a blank, and all NaN if it holds text."""
-        try:
-            return numbers(self, next(iter(_marks(self.cells)[0]), "."), blank=np.nan)[0]
-        except ValueError:
-            return np.full(len(self.cells), np.nan)
+        """The numbers, to judge the column by: NaN for any other cell, or all if most are text."""
+        numeric = np.array([is_number(cell) for cell in self.cells])
+        values = np.full(len(self.cells), np.nan)
+        if numeric.sum() >= np.sum(~numeric & ~self.holds(OPEN_ENDS)):
+            with contextlib.suppress(ValueError):
+                sound = self.take(np.flatnonzero(numeric).tolist())
+                values[numeric] = numbers(sound, next(iter(_marks(sound.cells)[0]), "."), np.nan)[0]
+        return values
 
     @property
     def is_numeric(self) -> bool:
@@ -108,8 +113,12 @@ def _marks(cells: Iterable[Cell]) -> tuple[dict[str, str], str | None]:
     """Return a cell that proves each decimal mark, and one that could be read either way."""
     proofs: dict[str, str] = {}
     doubtful = None
-    for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
+    # Only the pattern of digits and marks matters, and a long column has few patterns.
+    patterns = {
+        cell.translate(ALL_ONES): cell for cell in reversed(list(cells)) if isinstance(cell, str)
+    }
+    for cell in reversed(patterns.values()):
+        if "," in cell or "." in cell:
             bare = _bare(cell)
             fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(bare)]
             if len(fits) == 1:
@@ -147,6 +156,10 @@ def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[A
     values, marked = np.empty(len(cells)), np.zeros(len(cells), bool)
     if set(map(type, cells)) == {float} and blank is None:
         return np.array(cells), marked
+    with contextlib.suppress(TypeError, ValueError):  # the quick way, for bare digits and a mark
+        text = "\n".join(cells)  # type: ignore[arg-type]
+        if re.fullmatch(rf"[0-9{decimal}\n]+", text) and text.count("\n") == len(cells) - 1:
+            return np.fromiter(map(float, text.replace(decimal, ".").split("\n")), float), marked
     for i, cell in enumerate(cells):
         if isinstance(cell, float):
             values[i] = blank if blank is not None and np.isinf(cell) else cell
@@ -161,9 +174,9 @@ def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[A
 
 def split_intervals(column: Column) -> tuple[Column, Column] | None:
     """Turn cells such as <3 and 3-8 into a column of lower bounds and one of times."""
-    texts = {cell for cell in column.cells if isinstance(cell, str)}
+    texts = [cell for cell in column.cells if isinstance(cell, str)]
     found = {}
-    for text in texts if re.search(r"[-<≤–t;(\[]|\.\.|, ", "\n".join(texts)) else ():
+    for text in set(texts) if re.search(r"[-<≤–t;(\[]|\.\.|, ", "\n".join(texts)) else ():
         if parts := INTERVAL.fullmatch(text[:80]):
             pair = ("0", parts[1]) if parts[1] else (parts[2], parts[3])
             if is_number(pair[0]) and (is_number(pair[1]) or plain(pair[1]) in OPEN_ENDS):

@@ -144,7 +144,10 @@ def _by_header(
         if role in ("count", "system") and set(column.codes) <= words.UNITS - {"d", "s"}:
             return 0
         return (
-            sure if named == role and (role not in ("entry", "after") or column.is_numeric) else 0
+            sure
+            if named == role
+            and (role not in ("entry", "after") or column.is_numeric or column.distinct == {"*"})
+            else 0
         )
 
     scores = {i: sureness(column) for i, column in free.items()}

@@ -10,6 +10,7 @@ from .._common import require
 
 Source: TypeAlias = str | bytes | memoryview | os.PathLike | IO[Any]
 
+WIDE = [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,6 +76,6 @@ def _detect(content: bytes) -> str:
     plenty = foreign > max(8, sum(chr(byte).isalpha() for byte in sample) / 3)
     # Between digits, this byte is the no-break space of every Windows code page.
     pages = [f"cp125{i}" for i in range(9)] if re.search(rb"\d\xa0\d", content) else None
-    if plenty and (guess := from_bytes(sample, cp_isolation=pages).best()):
+    if plenty and (guess := from_bytes(sample, cp_isolation=pages, cp_exclusion=WIDE).best()):
         return guess.encoding
     return "latin-1" if any(byte in content for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"

@@ -1,6 +1,7 @@
 """Metaheuristics behind one function, `minimize`. Nothing here knows about reliability."""
 
 from . import functions, strings
+from ._constraints import Constraints as Constraints
 from ._levy_de import levy_steps, mantegna_sigma
 from ._minimize import METHODS, PAPER_SETTINGS, minimize
 

@@ -14,13 +14,18 @@ SEVERITY = 1e3  # a typical violation costs this many times the objective's typi
 class Constraints:
     """SciPy's constraints, measured for a whole population at once.
 
-    By default the charge is proportional to the violation, and steep enough that any gain from
-    breaking a constraint is lost. With a `penalty` it is penalty · Σ violation², as in Liu and
-    Qin. Either way it only steers the search: the answer is the best feasible point seen.
+    By default the charge is proportional to the violation, and an infeasible point gets no
+    credit for a value below the best feasible one, so it can never lead. With a `penalty` it is
+    penalty · Σ violation², as in Liu and Qin. Either way it only steers the search: the answer is
+    the best feasible point seen.
     """
 
     def __init__(
-        self, constraints: Any, vectorized: bool, tolerance: float, penalty: float | None
+        self,
+        constraints: Any,
+        vectorized: bool,
+        tolerance: float = 1e-4,
+        penalty: float | None = None,
     ) -> None:
         require(penalty is None or penalty > 0, "penalty must be positive.")
         require(tolerance >= 0, "equality_tolerance must not be negative.")
@@ -35,6 +40,7 @@ class Constraints:
             )
         self.vectorized, self.tolerance, self.penalty = vectorized, tolerance, penalty
         self._weights: Array | None = None
+        self._record, self._first_worst = np.inf, -np.inf
 
     def _measured(self, constraint: Any, x: Array) -> Array:
         if isinstance(constraint, Bounds):
@@ -73,13 +79,18 @@ class Constraints:
         return np.hstack(columns)
 
     @np.errstate(over="ignore", invalid="ignore")
-    def charges(self, violations: Array, values: Array, probe: Callable[[], Array]) -> Array:
+    def charged(self, violations: Array, values: Array, probe: Callable[[], Array]) -> Array:
+        """Return the values that steer the search. `probe` gives points spread over the box."""
         if self.penalty is not None:
-            return self.penalty * np.square(violations).sum(1)
+            return values + self.penalty * np.square(violations).sum(1)
         if self._weights is None:
             typical = [_typical(column) for column in self.violations(probe()).T]
             self._weights = SEVERITY * _typical(np.abs(values)) / np.array(typical)
-        return violations @ self._weights
+            self._first_worst = np.max(values, where=values < np.inf, initial=-np.inf)
+        broken = violations.any(1)
+        self._record = min(self._record, values[~broken].min(initial=np.inf))
+        floor = self._record if self._record < np.inf else self._first_worst
+        return np.where(broken, np.maximum(values, floor) + violations @ self._weights, values)
 
 
 def _typical(sizes: Array) -> float:

@@ -80,7 +80,8 @@ def immune_clone(
 
         antibodies[population - replaced :] = newcomers
         values[population - replaced :] = scores[len(mutants) :]
-        yield {"points": _decode(antibodies, gray), "values": values}
+        lineage = {"parents": copies[::clones], "clones": mutants}
+        yield {"points": _decode(antibodies, gray), "values": values, **lineage}
 
 
 def _decode(antibodies: Array, gray: bool) -> Array:

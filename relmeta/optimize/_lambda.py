@@ -1,7 +1,6 @@
 """The λ algorithm: compare, expand, select, and freeze the digits that are agreed on."""
 
 from collections.abc import Callable
-from itertools import islice
 
 import numpy as np
 
@@ -67,11 +66,6 @@ def lambda_algorithm(
 
     for _, state in zip(count_up_to(generations), runs(), strict=False):
         yield state
-
-
-def population_phase(search: Search, rng: np.random.Generator, size: int, loops: int) -> States:
-    """Run a few loops at the default settings."""
-    return islice(_one_run(search, rng, size, 4, 0.8, "pair"), loops)
 
 
 def _one_run(

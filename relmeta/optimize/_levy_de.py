@@ -37,7 +37,7 @@ def levy_de(
     search: Search,
     rng: np.random.Generator,
     population: int = 40,
-    mutation: float = 0.7,
+    mutation: float | tuple[float, float] = 0.7,
     recombination: float = 0.8,
     levy_scale: float = 0.01,
     levy_beta: float = 1.5,
@@ -54,7 +54,7 @@ def levy_de(
     population : int
         The paper's M.
     mutation, recombination : float
-        The paper's F and CR.
+        The paper's F and CR. As in SciPy, F may be a pair, between which each generation draws it.
     levy_scale : float
         The size of the Lévy step, as a share of the box. Zero leaves the step out.
     levy_beta : float
@@ -67,7 +67,10 @@ def levy_de(
         ``mutate(best, first, second, mutation)``, giving one mutant per row.
     """
     require_count("population", population, least=3)
-    require(0 <= mutation <= 2, "mutation must lie between 0 and 2.")
+    factors = np.atleast_1d(mutation)
+    valid = factors.shape in ((1,), (2,)) and np.all((factors >= 0) & (factors <= 2))
+    require(valid, "mutation must be a number, or a pair of numbers, between 0 and 2.")
+    least, most = float(factors.min()), float(factors.max())
     require(0 <= recombination <= 1, "recombination must lie between 0 and 1.")
     require(levy_scale >= 0, "levy_scale must not be negative.")
     draws = _random_choices(rng, population, search.dimension, recombination, levy_beta)
@@ -88,7 +91,8 @@ def levy_de(
             if value < values[best]:
                 points[best], values[best] = landing[0], value
 
-        mutants = mutate(points[best], points.take(first, 0), points.take(second, 0), mutation)
+        factor = least if least == most else rng.uniform(least, most)
+        mutants = mutate(points[best], points.take(first, 0), points.take(second, 0), factor)
         trials = np.where(crossed, reflect(mutants), points)
         trial_values = search.evaluate(trials)
         better = trial_values < values

@@ -1,7 +1,7 @@
 """The one driver: it owns the budget, the history and the callback for every optimiser."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ._immune_clone import immune_clone
 from ._lambda import lambda_algorithm
 from ._lambda_refined import lambda_refined
 from ._levy_de import levy_de
-from ._search import BudgetSpent, Search, States
+from ._search import BudgetSpent, Search, States, read_bounds
 
 METHODS: dict[str, Callable[..., States]] = {
     "lambda": lambda_algorithm,
@@ -55,6 +55,28 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
 }
 
 
+# What to do in place of each other argument of SciPy's differential_evolution.
+INSTEAD = {
+    "workers": "Use vectorized=True, or run many searches with rm.race(..., workers=).",
+    "tol": "Stop a run with max_evaluations=, or with a callback.",
+    "atol": "Stop a run with max_evaluations=, or with a callback.",
+    "polish": "Pass the result's x to scipy.optimize.minimize.",
+    "init": "Give the first points as the rows of x0=.",
+    "strategy": "Give levy-de your own mutate=.",
+    "disp": "Print from a callback=.",
+    "updating": "Every method evaluates a whole generation at once.",
+    "popsize": "Annealing has walkers=.",
+    "maxiter": "Use max_evaluations=.",
+}
+AS_IT_IS = {
+    "workers": 1,
+    "polish": False,
+    "disp": False,
+    "updating": "deferred",
+    "strategy": "best1bin",
+}
+
+
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
@@ -65,7 +87,7 @@ def minimize(
     vectorized: bool = False,
     integrality: Any = None,
     callback: Callable[..., Any] | None = None,
-    args: tuple[Any, ...] = (),
+    args: tuple[Any, ...] | None = (),
     x0: Any = None,
     record: bool = False,
     constraints: Any = (),
@@ -106,21 +128,26 @@ def minimize(
         Charge penalty · Σ violation², in place of a charge that is scaled to the problem.
     **settings
         The method's own settings: see ``help(METHODS[method])`` and `PAPER_SETTINGS`.
+        SciPy's `seed`, `popsize` and `maxiter` are taken too.
 
     Returns
     -------
     scipy.optimize.OptimizeResult
-        `x` and `fun` (the best point seen), `nfev`, `nit`, `success`, `message`, and
-        `history`: a DataFrame of `nfev` and the best `fun` so far, one row a generation.
-        `feasible` says whether `x` meets the constraints, and `maxcv` how far it is from them.
-        `success` says that the run ended normally, not that `x` is the global minimum.
+        `x` and `fun` (the best point seen), `nfev`, `nit`, the last `population`, `success`,
+        `message`, and `history`: a DataFrame of `nfev` and the best `fun` so far, one row a
+        generation. `feasible` says whether `x` meets the constraints, and `maxcv` how far it is
+        from them. `success` says that the run ended normally, not that `x` is the global minimum.
 
     Examples
     --------
     >>> minimize(lambda x: (x[0] - 2.4) ** 2, [(0, 9)], integrality=[True], rng=0).x.tolist()
     [2.0]
     """
-    _check_method(method, settings)
+    if "seed" in settings:
+        require(rng is None, "Give rng or seed, not both.")
+        rng = settings.pop("seed")
+    settings = _own_settings(method, settings, variables=len(read_bounds(bounds)[0]))
+    args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
     if isinstance(max_evaluations, float) and max_evaluations % 1 == 0:  # such as 1e6
         max_evaluations = int(max_evaluations)
     require_count("max_evaluations", max_evaluations)
@@ -131,7 +158,7 @@ def minimize(
         lambda x: fun(x, *args), bounds, max_evaluations, vectorized, integrality, x0, rule
     )
     history: list[tuple[int, float]] = []
-    states = []
+    states, state = [], {"points": np.empty((0, search.dimension)), "values": np.empty(0)}
     success, message = True, "The method ran to its end."
     try:
         for state in METHODS[method](search, np.random.default_rng(rng), **settings):
@@ -148,13 +175,16 @@ def minimize(
     if search.best_value == np.inf:
         success = False
         message = "The objective was NaN or infinite at every point tried. Check it and the bounds."
+    elif search.best_value == -np.inf and not search.violation:
+        success = False
+        message = "The objective is −∞ at x, so it has no minimum. Check it and the bounds."
     elif search.violation:
         success = False
         message = (
             "No feasible point was found. The nearest breaks a constraint by "
             f"{search.violation:.3g}."
         )
-    result = _summary(search, len(history))
+    result = _summary(search, state, len(history))
     result.update(success=success, message=message)
     result.history = pd.DataFrame(history, columns=["nfev", "fun"])
     if record:
@@ -162,19 +192,33 @@ def minimize(
     return result
 
 
-def _check_method(method: str, settings: dict[str, Any]) -> None:
+def _own_settings(method: str, settings: dict[str, Any], variables: int) -> dict[str, Any]:
+    """Translate SciPy's arguments, and refuse any that the method does not have."""
     require(method in METHODS, f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
-    known = list(inspect.signature(METHODS[method]).parameters)[2:]
-    for name in settings:
-        require(name in known, f"{method} has no setting {name!r}. It has: {', '.join(known)}.")
+    known, own = list(inspect.signature(METHODS[method]).parameters)[2:], {}
+    for name, value in settings.items():
+        theirs = {"popsize": "population", "maxiter": "generations"}.get(name)
+        if name in known:
+            own[name] = value
+        elif theirs in known:
+            require(theirs not in settings, f"Give {name} or {theirs}, not both.")
+            own[theirs] = value * variables if name == "popsize" else value
+        elif name not in AS_IT_IS or value != AS_IT_IS[name]:
+            advice = INSTEAD.get(name, f"It has: {', '.join(known)}.")
+            raise ValueError(f"{method} has no setting {name!r}. {advice}")
+    return own
 
 
-def _summary(search: Search, generations: int) -> OptimizeResult:
+def _summary(search: Search, state: dict[str, Any], generations: int) -> OptimizeResult:
     best = search.best_x.copy()
     result = OptimizeResult(x=best, fun=search.best_value, nfev=search.evaluations, nit=generations)
     result.update(
         feasible=not search.violation, maxcv=search.violation, constr_violation=search.violation
     )
+    result.update(
+        population=search.to_box(state["points"]), population_energies=state["values"].copy()
+    )
+    result.convergence = search.evaluations / search.budget
     return result
 
 
@@ -185,18 +229,26 @@ def _in_box(state: dict[str, Any], search: Search) -> dict[str, Any]:
     return state | located | best | {"values": state["values"].copy()}
 
 
+class _Point(np.ndarray):
+    """For ``callback(*args)``: the best point as in SciPy, with the result's fields as well."""
+
+
 def _asks_to_stop(
     callback: Callable[..., Any], search: Search, state: dict[str, Any], generations: int
 ) -> bool:
-    progress = _summary(search, generations)
-    progress.population = search.to_box(state["points"])
-    progress.population_energies = state["values"].copy()
+    progress = _summary(search, state, generations)
     parameters = inspect.signature(callback).parameters
     try:
         if set(parameters) == {"intermediate_result"}:
             return bool(callback(intermediate_result=progress))
-        if len(parameters) == 1:
+        if (
+            len(parameters) == 1
+            and next(iter(parameters.values())).kind != inspect.Parameter.VAR_POSITIONAL
+        ):
             return bool(callback(progress))
-        return bool(callback(progress.x, search.evaluations / search.budget))
+        x = progress.x.view(_Point) if len(parameters) == 1 else progress.x
+        if isinstance(x, _Point):
+            vars(x).update(progress)
+        return bool(callback(x, progress.convergence))
     except StopIteration:
         return True

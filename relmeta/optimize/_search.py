@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import count
-from typing import Any, TypeAlias
+from typing import Any, SupportsFloat, TypeAlias
 
 import numpy as np
 from scipy.optimize import Bounds
@@ -15,7 +15,7 @@ States: TypeAlias = Iterator[dict[str, Any]]
 
 
 class BudgetSpent(Exception):
-    """Raised inside an optimiser when it asks for more evaluations than are left."""
+    """Raised inside an optimiser when it asks for more evaluations than are left, or need be."""
 
 
 def count_up_to(generations: int | None) -> Iterator[int]:
@@ -43,6 +43,20 @@ def read_bounds(bounds: Any) -> tuple[Array, Array]:
 def reflect(points: Array) -> Array:
     """Fold points back into the unit cube, as if its walls were mirrors."""
     return np.abs(points - 2 * np.rint(points / 2))
+
+
+def _as_numbers(answer: Any) -> Array:
+    values = np.asarray(answer).ravel()
+    if values.dtype.kind not in "fiub":
+        for value in values.tolist():
+            require(
+                value is not None, "The objective returned None. Is its return statement missing?"
+            )
+            require(
+                isinstance(value, SupportsFloat),
+                f"The objective must return a real number, not {value!r}.",
+            )
+    return values.astype(float, copy=False)
 
 
 class Search:
@@ -75,18 +89,25 @@ class Search:
         self._high = np.where(integer, np.floor(high), high)
         require(np.all(self._low <= self._high), "An integer variable's bounds hold no integer.")
         # One more unit of width gives every integer, the two ends included, an equal share.
-        self._width = self._high - self._low + integer
+        # Bounds such as ±1e308 are halved, since their difference would overflow.
+        self._stretch = 2.0 if np.abs([low, high]).max() > 1e307 else 1.0
+        self._width = (
+            self._high / self._stretch - self._low / self._stretch + integer / self._stretch
+        )
 
         self.start = None
         if x0 is not None:
             x0 = np.atleast_2d(np.asarray(x0, dtype=float))
             inside = x0.shape[1:] == low.shape and np.all((low <= x0) & (x0 <= high))
             require(inside, "x0 needs one value per variable, each within its bounds.")
-            offset = x0 - self._low + 0.5 * integer
+            offset = x0 / self._stretch - (self._low - 0.5 * integer) / self._stretch
             self.start = np.clip(offset / np.where(self._width > 0, self._width, 1), 0, 1)
 
     def to_box(self, points: Array) -> Array:
         x = self._low + self._width * points
+        if self._stretch > 1:
+            with np.errstate(over="ignore"):
+                x += self._width * points
         if self._has_integers:
             np.floor(x, out=x, where=self._integer)
         return np.minimum(x, self._high, out=x)
@@ -106,7 +127,7 @@ class Search:
         x = self.to_box(points[:left])
         given = x.copy()  # the objective is free to change its argument
         answer = self._fun(given.T) if self._vectorized else [self._fun(row) for row in given]
-        values = np.fmin(np.asarray(answer, dtype=float).ravel(), np.inf)
+        values = np.fmin(_as_numbers(answer), np.inf)
         if len(values) != len(x):
             raise ValueError(
                 f"The objective returned {len(values)} values for {len(x)} points. It must return "
@@ -117,7 +138,7 @@ class Search:
             values = self._charged(self._constraints, x, values)
         elif values[best := values.argmin()] < self.best_value:
             self.best_value, self.best_x = float(values[best]), x[best]
-        if len(x) < len(points):
+        if len(x) < len(points) or (self.best_value == -np.inf and not self.violation):
             raise BudgetSpent
         return values
 
@@ -136,4 +157,4 @@ class Search:
         def probe() -> Array:
             return self.to_box(np.random.default_rng(0).random((64, self.dimension)))
 
-        return values + constraints.charges(violations, values, probe)
+        return constraints.charged(violations, values, probe)

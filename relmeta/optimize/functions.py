@@ -5,6 +5,7 @@ Each takes one point, or an array (variables, points), and is to be minimised.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -101,6 +102,10 @@ class Problem:
         Where the minimum is. Needed to move it.
     vectorized : bool
         Whether `fun` takes an array (variables, points).
+    group : str
+        The kind of problem, by which a race's results can be pooled.
+    constraints
+        As for `minimize`. In a race only feasible points count.
     """
 
     name: str
@@ -109,10 +114,13 @@ class Problem:
     minimum: float = 0.0
     location: Array | None = None
     vectorized: bool = False
+    group: str = ""
+    constraints: Any = ()
 
     def moved(self, rng: Seed = None) -> "Problem":
         """Return the problem with its minimum at a random place in the middle 90% of the box."""
-        require(self.location is not None, f"The minimum of {self.name} cannot be moved.")
+        movable = self.location is not None and not self.constraints
+        require(movable, f"The minimum of {self.name} cannot be moved.")
         low, high = np.asarray(self.bounds, dtype=float).T
         place = low + (high - low) * np.random.default_rng(rng).uniform(0.05, 0.95, len(low))
 

@@ -13,8 +13,8 @@ from ._fits import (
     reliability_plot,
     ttt_plot,
 )
-from ._searches import convergence_plot, history_plot, run_length_plot, success_plot
-from ._style import BLUE, COLORS, GREEN, GREY, ORANGE, RED, STYLE, literal, png
+from ._searches import convergence_plot, history_plot, run_length_plot, success_plot, targets_plot
+from ._style import BLUE, COLORS, GREEN, GREY, ORANGE, RED, STYLE, color_of, literal, png
 
 __all__ = [
     "BLUE",
@@ -33,6 +33,7 @@ __all__ = [
     "probability_plot",
     "STYLE",
     "block_diagram",
+    "color_of",
     "convergence_plot",
     "e_score_plot",
     "fit_figure",
@@ -44,5 +45,6 @@ __all__ = [
     "reliability_plot",
     "run_length_plot",
     "success_plot",
+    "targets_plot",
     "ttt_plot",
 ]

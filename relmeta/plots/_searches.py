@@ -73,3 +73,18 @@ def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = Non
     ax.set_yticks(range(len(labels)), labels)
     ax.set(xlabel="success rate", xlim=(-0.05, 1.05), ylim=(len(labels) - 0.5, -0.5))
     return ax
+
+
+def targets_plot(race: "Race", group: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the share of targets reached against evaluations, over all problems or one group."""
+    ax, known = axes_or_new(ax), set(race.groups.values())
+    require(group is None or group in known, f"Choose a group from: {', '.join(sorted(known))}.")
+    shares = race.targets_reached() if group is None else race.targets_reached(True).loc[group]
+    for position, (method, row) in enumerate(shares.iterrows()):
+        ax.step(
+            row.index, row, where="post", color=color_of(method, position), label=literal(method)
+        )
+    ax.set(xscale="log", xlabel="evaluations", ylabel="share of targets reached", ylim=(0, 1))
+    ax.set_title(literal(group or "all problems"))
+    ax.legend(loc="upper left")
+    return ax

@@ -16,7 +16,7 @@ COLORS = {
     "exact": "black",
     "highest-peak": "black",
     "lambda": BLUE,
-    "lambda-refined": SKY,
+    "lambda-refined": "#882255",
     "annealing": RED,
     "annealing-from-truth": ORANGE,
     "levy-de": GREEN,
@@ -25,6 +25,7 @@ COLORS = {
     "differential_evolution": ORANGE,
     "dual_annealing": "#7F4F24",
     "random": GREY,
+    "cma-es": SKY,
     "data": GREY,
 }
 STYLE: dict[Any, Any] = {
@@ -37,6 +38,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.titlesize": "medium",
     "axes.formatter.limits": (-3, 6),
+    "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "legend.fontsize": "small",
     "font.size": 10,
@@ -54,7 +56,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axe
 
 def color_of(method: str, position: int = 0) -> str:
     """Return a method's own colour, or a spare one for a method we do not know."""
-    spare = "#332288", "#999933", "#882255", "#44AA99", "#222222"
+    spare = "#332288", "#999933", "#AA4499", "#44AA99", "#222222"
     return COLORS.get(method, spare[position % len(spare)])
 
 
@@ -76,4 +78,5 @@ class ShownOnce(Figure):
         from IPython.display import display
 
         plt.close(self)
-        display({"image/png": png(self), "text/plain": "<Figure>"}, raw=True)
+        size = {"image/png": {"width": round(100 * self.get_figwidth())}}  # sharp on a dense screen
+        display({"image/png": png(self, 180), "text/plain": "<Figure>"}, metadata=size, raw=True)

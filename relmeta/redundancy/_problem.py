@@ -109,14 +109,32 @@ class RedundancyProblem(System):
         require(set(limits) <= set(RESOURCES), "The limits are volume, cost and weight.")
         return replace(self, **limits)  # type: ignore[arg-type]
 
-    def design(self, counts: ArrayLike, reliabilities: ArrayLike) -> Design:
-        """Evaluate a design of your own, whether or not it is within the limits."""
+    def design(self, counts: ArrayLike, reliabilities: ArrayLike | None = None) -> Design:
+        """Evaluate a design of your own, whether or not it is within the limits.
+
+        Without `reliabilities`, a local search shares out the money among these counts.
+        """
+        from ._continuous import feasible_reliabilities, polish, spend_budget
+
+        if reliabilities is None:
+            n = np.array(self.design(counts, [0.5] * len(self.names)).counts, dtype=float)
+            evenly = spend_budget(self, n, self._cost_range(n)[0] + self.cost)
+            affordable = self._cost_range(n)[0].sum() < self.cost
+            reliabilities = (
+                feasible_reliabilities(self, n, polish(self, n, evenly))
+                if affordable
+                else self._column("min_reliability")
+            )
         n, r = np.asarray(counts, dtype=float), np.asarray(reliabilities, dtype=float)
         size = len(self.names)
         require(n.shape == r.shape == (size,), f"Give {size} counts and {size} reliabilities.")
         require(np.all((n >= 1) & (n == np.floor(n))), "Counts must be whole numbers, 1 or more.")
         require(np.all((r > 0) & (r < 1)), "Reliabilities must lie between 0 and 1.")
         return Design(self, tuple(map(int, n)), tuple(r.tolist()))
+
+    def reliabilities_for(self, counts: ArrayLike, costs: ArrayLike) -> Array:
+        """Return the part reliability that each subsystem's share of the money buys."""
+        return np.exp(-self._hazard_for(np.asarray(counts, dtype=float), np.asarray(costs)))
 
     @cached_property
     def _columns(self) -> dict[str, Array]:

@@ -1,5 +1,6 @@
 """Experiments: fair races between optimisers, Monte Carlo studies, and the papers' claims."""
 
+from ._bbob import bbob
 from ._claims import Reproduction
 from ._monte_carlo import glfr_estimates, summarise_estimates
 from ._paper_redundancy import VARIANTS as LEVY_VARIANTS
@@ -11,6 +12,7 @@ __all__ = [
     "Race",
     "Reproduction",
     "allocation_problem",
+    "bbob",
     "glfr_estimates",
     "likelihood_problem",
     "race",

@@ -4,10 +4,14 @@ Each job carries its own seed, so the numbers do not depend on which worker runs
 """
 
 import hashlib
+import json
 import os
+import sys
 import uuid
 import zipfile
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
 
@@ -16,8 +20,10 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 from .._common import Array, Seed, require
+from ._fingerprint import file_hash, watching_files
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2  # format 1 lacks `files`, and serves for a job that read none
+NEVER_SAVED = "<not identifiable>"  # in a key, for work that could change unseen
 
 
 class Running(TypedDict, total=False):
@@ -38,7 +44,9 @@ class Job(NamedTuple):
 
 def root_seed(rng: Seed) -> int:
     """Reduce any `rng` to one integer, from which each job's seed is made."""
-    return int(rng if isinstance(rng, int) else np.random.default_rng(rng).integers(2**63))
+    return int(
+        rng if isinstance(rng, int | np.integer) else np.random.default_rng(rng).integers(2**63)
+    )
 
 
 def run_jobs(
@@ -64,17 +72,20 @@ def run_jobs(
     if folder:
         require(not folder.is_file(), f"The checkpoint {folder} is a file. Name a folder.")
         folder.mkdir(parents=True, exist_ok=True)
-    results: list[Any] = [folder and _load(folder, job.key) for job in jobs]
+    hash_of = cache(file_hash)
+    results: list[Any] = [folder and _load(folder, job.key, hash_of) for job in jobs]
     waiting = [i for i, result in enumerate(results) if result is None]
     done = len(jobs) - len(waiting)
-    calls = (delayed(_run)(i, jobs[i].function, jobs[i].arguments) for i in waiting)
+    if done:
+        print(f"{label}: reusing {done} of {len(jobs)} results from {folder}.", file=sys.stderr)
+    calls = (delayed(_run)(i, jobs[i].function, jobs[i].arguments, bool(folder)) for i in waiting)
     with tqdm(
         desc=label, total=len(jobs), initial=done, leave=False, disable=progress is not True
     ) as bar:
-        for i, result in Parallel(workers, return_as="generator_unordered")(calls):
+        for i, result, files in Parallel(workers, return_as="generator_unordered")(calls):
             results[i] = result
-            if folder:
-                _save(folder, jobs[i].key, result)
+            if folder and NEVER_SAVED not in jobs[i].key:
+                _save(folder, jobs[i].key, result, files)
             done += 1
             bar.update()
             if callable(progress):
@@ -82,30 +93,35 @@ def run_jobs(
     return results
 
 
-def _run(index: int, function: Callable[..., Array], arguments: tuple) -> tuple[int, Array]:
-    return index, np.asarray(function(*arguments), dtype=float)
+def _run(
+    index: int, function: Callable[..., Array], arguments: tuple, watched: bool
+) -> tuple[int, Array, dict[str, str]]:
+    with watching_files() if watched else nullcontext({}) as files:
+        return index, np.asarray(function(*arguments), dtype=float), files
 
 
 def _path(folder: Path, key: str) -> Path:
     return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
 
-def _save(folder: Path, key: str, values: Array) -> None:
+def _save(folder: Path, key: str, values: Array, files: dict[str, str]) -> None:
     # Renaming is atomic, so a killed run never leaves half a result under a real name.
     unfinished = folder / f"{uuid.uuid4().hex}.partial"
     with unfinished.open("wb") as file:
-        np.savez(file, format=CHECKPOINT_FORMAT, key=key, values=values)
+        more: dict[str, Any] = {"files": json.dumps(files)} if files else {}
+        np.savez(file, format=CHECKPOINT_FORMAT if files else 1, key=key, values=values, **more)
     unfinished.replace(_path(folder, key))
 
 
-def _load(folder: Path, key: str) -> Array | None:
+def _load(folder: Path, key: str, hash_of: Callable[[str], str]) -> Array | None:
     path = _path(folder, key)
     if not path.exists():
         return None
     try:
         with path.open("rb") as file, np.load(file) as saved:
             version, values = int(saved["format"]), saved["values"]
+            files = json.loads(str(saved.get("files", "{}")))
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise ValueError(f"{path} is damaged. Delete it, and that job will run again.") from None
     require(version <= CHECKPOINT_FORMAT, f"{path} is from a later relmeta. Upgrade to read it.")
-    return values
+    return values if all(hash_of(name) == known for name, known in files.items()) else None

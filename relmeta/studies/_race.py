@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import combinations, product
 from typing import Any, Unpack
 
@@ -16,9 +16,11 @@ from ..optimize import METHODS
 from ..optimize.functions import Problem
 from ..optimize.functions import problem as test_function
 from ..redundancy import PartsProblem, RedundancyProblem
+from ._bbob import bbob
 from ._jobs import Job, Running, root_seed, run_jobs
 from ._problems import allocation_problem
-from ._runner import BASELINES, run_once
+from ._race_keys import entrant_key, problem_key
+from ._runner import BASELINES, check_baseline, run_once
 
 
 def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
@@ -53,11 +55,25 @@ class Race(Summarised):
     curves : pandas.DataFrame
         Each run's error so far, with one column for each of several evaluation counts.
     tolerance : float
+    groups : dict
+        Each problem's group, by its name.
     """
 
     runs: pd.DataFrame
     curves: pd.DataFrame
     tolerance: float
+    groups: dict[str, str] = field(default_factory=dict)
+
+    def targets_reached(self, by_group: bool = False) -> pd.DataFrame:
+        """Return the share of 51 targets, errors from 10² to 10⁻⁸, met by each evaluation count.
+
+        It is averaged over all problems and seeds, with one row for each method.
+        """
+        targets = np.logspace(-8, 2, 51)
+        shares = self.curves.copy()
+        shares[:] = 1 - np.searchsorted(targets, self.curves.to_numpy()) / len(targets)
+        groups = shares.index.get_level_values("problem").map(self.groups).rename("group")
+        return shares.groupby([groups, "method"] if by_group else "method", sort=False).mean()
 
     def success_rates(self, level: float = 0.95) -> pd.DataFrame:
         """Return the share of runs within the tolerance, with Wilson intervals."""
@@ -119,6 +135,7 @@ def race(
     move: bool = False,
     stop_early: bool = False,
     rng: Seed = 0,
+    constraints: Any = (),
     **running: Unpack[Running],
 ) -> Race:
     """Run every method on every problem, many times, at equal evaluation budgets.
@@ -126,14 +143,15 @@ def race(
     Parameters
     ----------
     methods : sequence, or dict by label
-        Each is a name (a method of `minimize`, "random", "differential_evolution" or
-        "dual_annealing"), a pair (name, settings), or your own function
+        Each is a name (a method of `minimize`, "random", "differential_evolution",
+        "dual_annealing" or "cma-es"), a pair (name, settings), or your own function
         ``method(fun, bounds, max_evaluations, rng)``. Its `fun` takes a point or an array
         (variables, points), scores points outside the box as infinite, and ends the run
         when the budget is spent.
     problems : sequence
         Each is a `functions.Problem`, a `RedundancyProblem`, or a name such as "ackley-10"
-        or "bridge".
+        or "bridge". "bbob-5" is the BBOB suite in five variables. That and "cma-es" need the
+        `bench` extra.
         For a fit, see `likelihood_problem`.
     seeds : int
         Runs of each method on each problem.
@@ -145,28 +163,54 @@ def race(
     stop_early : bool
         End a run once it has succeeded, to save time.
     rng : int or numpy.random.Generator
+    constraints
+        As for `minimize`, for every problem. One problem's own go in its `Problem`.
     workers : int, optional
         Parallel processes; −1 uses every core, or an active Dask cluster.
     checkpoint : folder, optional
-        Finished runs are saved here, and the same call resumes from them.
+        Finished runs are saved here, and the same call resumes from them. A run is reused
+        only if its method, its problem and the files that they read are unchanged.
     progress : bool or callable
     """
     require_count("seeds", seeds)
     require_count("max_evaluations", max_evaluations)
     require(tolerance >= 0, "tolerance must not be negative.")
     entrants = _entrants(methods)
-    tasks = [_problem(each) for each in ([problems] if isinstance(problems, str) else problems)]
-    require(
-        0 < len({t.name for t in tasks}) == len(tasks), "Give problems, each with its own name."
+    given = [problems] if isinstance(problems, str | Problem) else list(problems)
+    bundled = (
+        [datasets.load(name) for name in _allocation_names()] if running.get("checkpoint") else []
     )
-    marks = np.unique(np.geomspace(1, max_evaluations, 80).round().astype(int))
-    root, prints = root_seed(rng), {task.name: _fingerprint(task) for task in tasks}
+    tasks = {
+        task: isinstance(entry, str) or entry in bundled
+        for entry in given
+        for task in _problems(entry)
+    }
+    if constraints:
+        require(
+            not any(task.constraints for task in tasks),
+            "Give constraints to race or to a Problem, not both.",
+        )
+        tasks = {replace(task, constraints=constraints): False for task in tasks}
+    names = {task.name for task in tasks}
+    require(0 < len(names) == len(tasks) >= len(given), "Give problems, each with its own name.")
+    for task in tasks:
+        widths = np.ptp(np.asarray(task.bounds, dtype=float) / 2, axis=-1)
+        require(
+            np.all(widths < 1e307), f"The box of {task.name} is too wide for a race. Narrow it."
+        )
+    marks, root = (
+        np.unique(np.geomspace(1, max_evaluations, 80).round().astype(int)),
+        root_seed(rng),
+    )
+    entrant_keys, problem_keys = dict[str, str](), dict[Problem, str]()
+    if running.get("checkpoint"):
+        entrant_keys = {label: entrant_key(*entry) for label, entry in entrants.items()}
+        problem_keys = {task: problem_key(task, is_ours) for task, is_ours in tasks.items()}
 
     jobs, index = [], []
     for task, (label, (method, settings)), seed in product(tasks, entrants.items(), range(seeds)):
         terms = tolerance, move, stop_early, [root, seed, _number(task.name), _number(label)]
-        options = sorted((name, _identity(value)) for name, value in settings.items())
-        key = f"race {_identity(method)} {options} {prints[task.name]} {max_evaluations} {terms}"
+        key = f"race {entrant_keys.get(label)} {problem_keys.get(task)} {max_evaluations} {terms}"
         jobs.append(Job(key, run_once, (method, settings, task, marks, *terms)))
         index.append((task.name, label, seed, task.minimum))
     results = np.array(run_jobs(jobs, "race", **running))
@@ -180,7 +224,7 @@ def race(
         value=results[:, -1], error=errors[:, -1], success=np.isfinite(results[:, 1])
     )
     runs = runs.assign(evaluations=results[:, 0].astype(int), run_length=results[:, 1])
-    return Race(runs, curves, tolerance)
+    return Race(runs, curves, tolerance, {task.name: task.group for task in tasks})
 
 
 def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
@@ -193,6 +237,8 @@ def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
             callable(method) or method in known,
             f"Unknown method {method!r}. Give a function, or one of: {', '.join(known)}.",
         )
+        if not callable(method) and method in BASELINES:
+            check_baseline(method, settings)
         label = str(label or getattr(method, "__name__", method))
         require(label not in entrants, f"{label} is entered twice. Use a dict to label them apart.")
         entrants[label] = method, settings
@@ -200,40 +246,25 @@ def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
     return entrants
 
 
-def _problem(entry: Problem | RedundancyProblem | PartsProblem | str) -> Problem:
-    if (
-        isinstance(entry, str)
-        and entry in datasets.catalogue().query("kind in ['problem', 'parts']").index
-    ):
-        return allocation_problem(datasets.load(entry))
+def _allocation_names() -> pd.Index:
+    return datasets.catalogue().query("kind in ['problem', 'parts']").index
+
+
+def _problems(entry: Problem | RedundancyProblem | PartsProblem | str) -> list[Problem]:
+    if isinstance(entry, str) and entry in _allocation_names():
+        return [allocation_problem(datasets.load(entry))]
     if isinstance(entry, str):
         name, _, variables = entry.rpartition("-")
-        return test_function(name, int(variables)) if variables.isdigit() else test_function(entry)
+        size = [int(variables)] if variables.isdigit() else []
+        name = name if size else entry
+        return bbob(*size) if name == "bbob" else [test_function(name, *size)]  # type: ignore[arg-type]
     if isinstance(entry, RedundancyProblem | PartsProblem):
-        return allocation_problem(entry)
+        return [allocation_problem(entry)]
     require(
         isinstance(entry, Problem), "Wrap your function as rm.functions.Problem(name, f, bounds)."
     )
-    return entry
+    return [entry]
 
 
 def _number(text: str) -> int:
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:4])
-
-
-def _identity(value: Any) -> str:
-    """Describe a method or a setting, so that a checkpoint is not reused after it is edited."""
-    if code := getattr(value, "__code__", value if hasattr(value, "co_code") else None):
-        cells = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
-        parts = *code.co_consts, *(getattr(value, "__defaults__", None) or ()), *cells
-        inner = [_identity(part) for part in parts if part is not value]
-        return f"{code.co_code.hex()} {code.co_names} {inner}"
-    return repr(value)
-
-
-def _fingerprint(problem: Problem) -> str:
-    """Describe a problem by its box and by its values at a few fixed points."""
-    low, high = np.asarray(problem.bounds, dtype=float).T
-    points = low + (high - low) * np.random.default_rng(0).random((3, len(low)))
-    values = problem.fun(points.T) if problem.vectorized else map(problem.fun, points)
-    return " ".join(f"{number:.9g}" for number in [*low, *high, problem.minimum, *values])

@@ -1,21 +1,30 @@
 """The lessons' explorers. Each function returns one; show it as a cell's last value."""
 
+import inspect
+from collections.abc import Callable
+from typing import Any
+
 from ._annealing import annealing_walk, glfr_shapes, monte_carlo
+from ._fitting import constant_hazard, deciding, fit_by_hand, four_searches, newton_start
 from ._lambda import lambda_run, moved_optimum, probability_control
-from ._own_data import your_data, your_system
+from ._parts import along_the_front, parts_by_hand
 from ._race import head_to_head, luck
 from ._redundancy import ablation, design_by_hand, evolution, levy_flights, proof
 from ._repairable import antibodies, intensity, overhaul
-from ._start import fit_by_hand, four_searches
 from ._strings import comparison, cycle, digits
-from ._waves import e_scores, newton_start, wave_shapes
+from ._uploads import your_data, your_system
+from ._waves import bounding, e_scores, trading_peaks, wave_shapes
 
 __all__ = [
     "ablation",
+    "along_the_front",
     "annealing_walk",
     "antibodies",
+    "bounding",
     "comparison",
+    "constant_hazard",
     "cycle",
+    "deciding",
     "design_by_hand",
     "digits",
     "e_scores",
@@ -32,9 +41,19 @@ __all__ = [
     "moved_optimum",
     "newton_start",
     "overhaul",
+    "parts_by_hand",
     "probability_control",
     "proof",
+    "source",
+    "trading_peaks",
     "wave_shapes",
     "your_data",
     "your_system",
 ]
+
+
+def source(explorer: Callable[..., Any]) -> None:
+    """Print an explorer's code with its imports, to paste into a cell and change."""
+    module = inspect.getsource(inspect.getmodule(explorer))  # type: ignore[arg-type]
+    imports = module.split("\n\n\n")[0].split("\n\n", 1)[1]
+    print(imports, inspect.getsource(explorer), f"{explorer.__name__}()", sep="\n\n\n")

@@ -1,15 +1,28 @@
-"""Lesson 04."""
+"""Explorers for the GLFR and simulated annealing."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ... import datasets, plots
-from ...inference import fit
-from ...models import GLFR
-from ...plots import BLUE, COLORS, GREY
-from ...studies import glfr_estimates, summarise_estimates
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, key, seed_slider, some_of
+import relmeta as rm
+from relmeta.course import (
+    Explorer,
+    Held,
+    Pointer,
+    Prediction,
+    Progress,
+    Scene,
+    as_problem,
+    forgiving,
+    grid_over,
+    landscape,
+    menu,
+    slider,
+    some_of,
+)
+from relmeta.plots import BLUE, COLORS, GREY
 
 
 def glfr_shapes() -> Explorer:
@@ -24,121 +37,209 @@ def glfr_shapes() -> Explorer:
         def draw(alpha: float, beta: float, gamma: float) -> str:
             if alpha + beta == 0:
                 return "With α = β = 0 nothing ever fails. Raise one of them."
-            model = GLFR(alpha, beta, round(gamma, 2))
+            model = rm.GLFR(alpha, beta, round(gamma, 2))
             left.plot(t, model.hazard(t), color=BLUE)
             right.plot(t, model.pdf(t), color=BLUE)
             name = f" This is the {model.special_case} distribution." if model.special_case else ""
-            return f"The median life is {model.ppf(0.5):.2f} years.{name}"
+            return f"The median life is {model.median():.2f} years.{name}"
 
         return Scene(draw)
 
-    live = {
-        "alpha": slider("α", 0.5, 0, 3, 0.05),
-        "beta": slider("β", 1, 0, 3, 0.05),
-        "gamma": slider("γ", 1, 0.1, 4, 0.05),
-    }
-    return Explorer("Which one slider turns this rising hazard into a bathtub?", scene, live)
+    return Explorer(
+        "Which one change turns this rising hazard into a bathtub?",
+        scene,
+        {
+            "alpha": slider("α", 0.5, 0, 3, 0.05),
+            "beta": slider("β", 1, 0, 3, 0.05),
+            "gamma": slider("γ", 1, 0.1, 4, 0.05),
+        },
+        prediction=Prediction(
+            ["raise α", "lower β", "lower γ", "raise γ"],
+            "Lower γ. Below 1 it crowds failures towards age zero.",
+        ),
+    )
 
 
-def annealing_walk() -> Explorer:
-    """Play annealing's walkers on Aarset's likelihood as they cool."""
-    data = datasets.load("aarset")
+@forgiving
+def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Explorer:
+    """Drop twelve walkers on a function of two variables, and play them as they cool."""
+    times = rm.datasets.load("aarset").times
 
-    def scene(figure: Figure, cooling: float, rule: str, seed: int, progress: Progress) -> Scene:
+    def aarset_cost(logs: np.ndarray) -> np.ndarray:
+        """−ℓ of the GLFR at log₁₀ α and log₁₀ β, with the best γ for those."""
+        alpha, beta = 10.0 ** logs[..., None]
+        inner = alpha * times + beta * times**2 / 2
+        lost = -np.log(-np.expm1(-inner)).sum(-1)
+        gamma = len(times) / lost
+        return (
+            (gamma - 1) * lost
+            - np.sum(np.log(alpha + beta * times) - inner, -1)
+            - len(times) * np.log(gamma)
+        )
+
+    own = as_problem(function, bounds, variables=2) if function else None
+    cost, box = (own.fun, own.bounds) if own else (aarset_cost, np.array([(-7, -1.5), (-4.2, -3)]))
+    grid = grid_over(box, 80)
+    heights = cost(grid)
+
+    def scene(
+        figure: Figure,
+        temperature: float,
+        cooling: float,
+        rule: str,
+        seed: int,
+        start: Any,
+        progress: Progress,
+    ) -> Scene:
         settings: dict = {
-            "start_temperature": 10,
-            "final_temperature": 1e-4,
+            "start_temperature": temperature,
+            "final_temperature": temperature * 1e-4,
+            "cooling": cooling,
+        }
+        settings |= {
+            "step_rule": rule,
+            "step": 0.03,
             "walkers": 12,
             "repetitions": 20,
+            "max_evaluations": 10**5,
         }
-        found = fit(
-            data,
-            "glfr",
+        run = rm.minimize(
+            cost,
+            box,
             "annealing",
-            seed,
-            cooling=cooling,
-            step_rule=rule,
+            rng=seed,
+            x0=[start] * 12,
+            vectorized=True,
             record=True,
-            max_evaluations=10**5,
             **settings,
         )
         progress(1)
-        states, top = some_of((found.search or {})["states"]), found.reference.loglik
+        opening = {
+            "points": np.array([start] * 12),
+            "values": cost(np.array([start] * 12).T),
+            "temperature": temperature,
+            "accepted": np.nan,
+        }
+        states = [opening, *some_of(run.states)]
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-        plots.profile_plot(found.reference, left).set(ylim=(top - 12, top + 0.6), xlabel="α")
-        key(
-            left,
-            {"walkers": {"color": COLORS["annealing"], "marker": "o", "ls": ""}},
-            loc="lower left",
+        landscape(left, grid[0], grid[1], heights)
+        left.set(
+            xlabel="x₁" if own else "log₁₀ α",
+            ylabel="x₂" if own else "log₁₀ β",
+            title="darker is a lower cost",
         )
-        temperatures = [state["temperature"] for state in states]
-        right.semilogx(
-            temperatures, [state["accepted"] for state in states], color=COLORS["annealing"]
-        )
-        right.set(
-            xlim=(15, 7e-5), ylim=(0, 1), xlabel="temperature T", ylabel="share of moves accepted"
-        )
+        right.set(xscale="log", xlim=(2 * temperature, temperature * 5e-5), ylim=(0, 1.02))
+        right.set(xlabel="temperature T", ylabel="share of moves accepted")
 
         def draw(frame: int) -> str:
-            state = states[frame]
-            heights = np.maximum(-state["values"], top - 11.8)
-            left.plot(state["params"][:, 0], heights, "o", color=COLORS["annealing"], alpha=0.7)
-            cursor(right, state["temperature"])
+            state, so_far = states[frame], states[: frame + 1]
+            left.plot(*start, "k+", ms=14)
+            left.plot(*state["points"].T, "o", color=COLORS["annealing"], alpha=0.7)
+            right.plot(
+                [s["temperature"] for s in so_far],
+                [s["accepted"] for s in so_far],
+                ".-",
+                color=COLORS["annealing"],
+            )
+            arrived = np.sum(state["values"] < np.nanmin(heights) + 0.1)
             return (
-                f"At T = {state['temperature']:.2g}, {np.sum(heights > top - 0.1)} of 12 "
-                "walkers are within "
-                "0.1 of the top. Those far below it are drawn along the bottom."
+                f"At T = {state['temperature']:.2g}, {arrived} of 12 walkers are within 0.1 of "
+                "the least cost."
             )
 
-        return Scene(draw, len(states))
+        def grab(pointer: Pointer) -> dict[str, Any] | None:
+            place = np.clip([pointer.x, pointer.y], *box.T)
+            return (
+                {"start": tuple(place.tolist())}
+                if pointer.ax is left and pointer.phase == "up"
+                else None
+            )
+
+        return Scene(draw, len(states), grab)
 
     settings = {
+        "temperature": menu("first temperature", [1.0, 10.0, 0.1, 0.001]),
         "cooling": slider("cooling ρ", 0.8, 0.3, 0.95, 0.05),
         "rule": menu(
             "step size",
-            {"adaptive (ours)": "adaptive", "proportional to T (paper)": "proportional"},
+            {"proportional to T (paper)": "proportional", "adaptive (ours)": "adaptive"},
         ),
-        "seed": seed_slider(),
+        "seed": slider("seed", 0, 0, 20),
+        "start": Held("start", tuple(box.mean(1).tolist()) if own else (-5.0, -3.5)),
     }
+    prediction = Prediction(
+        ["nearly all", "some", "hardly any"],
+        "Hardly any. The steps shrink as fast as T, so the walkers freeze before they get far. "
+        "Now try the adaptive step.",
+    )
     return Explorer(
-        "Will quicker cooling leave more walkers on the lower peak?",
+        "With the paper's step rule, how many walkers will reach the darkest spot?",
         scene,
         settings=settings,
         slow=True,
+        prediction=None if own else prediction,
+        how="Press ▶. Click on the map to start the walkers somewhere else.",
     )
 
 
-def monte_carlo() -> Explorer:
-    """Run a small version of the paper's simulation study."""
+@forgiving
+def monte_carlo(truth: Any = None) -> Explorer:
+    """Run a small version of the paper's simulation study, from a GLFR of your choice."""
     estimators = ("newton", "annealing", "highest-peak")
 
-    def scene(figure: Figure, truth: GLFR, size: int, box: float, progress: Progress) -> Scene:
-        estimates = glfr_estimates(truth, size, 150, estimators, box=box, progress=progress)
-        summary = summarise_estimates(estimates, truth).xs("alpha", level="parameter")
-        for ax, name in zip(
-            figure.subplots(1, 3, sharex=True, sharey=True), estimators, strict=True
-        ):
-            ax.plot(
-                *estimates.loc[name, ["alpha", "gamma"]].to_numpy().T,
-                ".",
-                color=COLORS[name],
-                alpha=0.5,
-            )
+    def scene(figure: Figure, truth: rm.GLFR, size: int, box: float, progress: Progress) -> Scene:
+        estimates = rm.studies.glfr_estimates(
+            truth, size, 150, estimators, box=box, progress=progress
+        )
+        summary, axes = (
+            rm.studies.summarise_estimates(estimates, truth),
+            figure.subplots(1, 3, sharey=True),
+        )
+        for ax, name in zip(axes, estimators, strict=True):
             ax.axvline(truth.alpha, color=GREY, lw=1)
             ax.axhline(truth.gamma, color=GREY, lw=1)
-            rmse, error = summary.loc[name, ["rmse", "rmse_se"]]
-            ax.set(xlabel="estimate of α", title=f"{name}\nRMSE(α) = {rmse:.2f} ± {error:.2f}")
-        figure.axes[0].set_ylabel("estimate of γ")
-        return Scene(
-            lambda: "Each dot is one of 150 simulated samples. The lines cross at the truth."
-        )
+            ax.set(
+                xlabel="estimate of α", title=name, xlim=(-0.15, 1.05 * estimates["alpha"].max())
+            )
+        axes[0].set(ylabel="estimate of γ", ylim=(0, 1.2 * estimates["gamma"].max()))
 
+        def draw() -> str:
+            for ax, name in zip(axes, estimators, strict=True):
+                ax.plot(
+                    estimates.loc[name, "alpha"],
+                    estimates.loc[name, "gamma"],
+                    ".",
+                    color=COLORS[name],
+                    alpha=0.5,
+                )
+                rmse, error = summary.loc[(name, "alpha"), ["rmse", "rmse_se"]]
+                ax.text(
+                    0.04,
+                    0.93,
+                    f"RMSE of α: {rmse:.2f} ± {error:.2f}",
+                    transform=ax.transAxes,
+                    backgroundcolor="white",
+                )
+            return "Each dot is one of 150 simulated samples. The lines cross at the truth."
+
+        return Scene(draw)
+
+    truths = (
+        {"yours": truth}
+        if truth
+        else {"1, 2, 0.5": rm.GLFR(1, 2, 0.5), "2, 1, 2": rm.GLFR(2, 1, 2)}
+    )
     settings = {
-        "truth": menu("true α, β, γ", {"1, 2, 0.5": GLFR(1, 2, 0.5), "2, 1, 2": GLFR(2, 1, 2)}),
+        "truth": menu("true α, β, γ", truths),
         "size": slider("sample size", 100, 50, 500, 50),
         "box": slider("annealing box ÷ truth", 2, 1.5, 10, 0.5),
     }
-    question = (
-        "The highest peak has the best likelihood on every sample. Will it have the least error?"
+    prediction = Prediction(
+        ["Newton's method", "annealing", "the highest peak"],
+        "The highest peak, although it has the best likelihood on every sample.",
+        veil=True,
     )
-    return Explorer(question, scene, settings=settings, slow=True)
+    question = "Which estimator of α will have the largest error?"
+    return Explorer(
+        question, scene, settings=settings, slow=True, prediction=None if truth else prediction
+    )

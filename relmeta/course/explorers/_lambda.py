@@ -1,127 +1,192 @@
-"""Lesson 02."""
+"""Explorers for the λ algorithm."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ... import plots
-from ...optimize import functions, minimize
-from ...plots import COLORS, GREY, RED
-from ...studies import race
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, grid_over, landscape, seed_slider, some_of
+import relmeta as rm
+from relmeta import functions
+from relmeta.course import (
+    Explorer,
+    Held,
+    Pointer,
+    Prediction,
+    Progress,
+    Scene,
+    as_problem,
+    forgiving,
+    grid_over,
+    growing_histories,
+    handle,
+    landscape,
+    menu,
+    slider,
+    some_of,
+)
+from relmeta.plots import COLORS, GREY, RED
 
 
-def lambda_run() -> Explorer:
-    """Play the λ algorithm's population and its shrinking window."""
+@forgiving
+def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer:
+    """Play the λ algorithm and its shrinking window, on a function of two variables."""
+    own = as_problem(function, bounds, variables=2) if function else None
 
-    def scene(figure: Figure, name: str, method: str, seed: int, progress: Progress) -> Scene:
-        problem = functions.problem(name).moved(seed)
-        settings: dict = {"population": 150, "restarts": False} if method == "lambda" else {}
-        budget = 55_000 if method == "lambda" else 3500
-        run = minimize(
-            problem.fun,
-            problem.bounds,
-            method,
-            rng=seed,
-            vectorized=True,
-            record=True,
-            max_evaluations=budget,
-            **settings,
+    def scene(
+        figure: Figure, name: str, method: str, seed: int, place: Any, progress: Progress
+    ) -> Scene:
+        problem = own or functions.problem(name).moved(seed)
+        shift = np.zeros(2) if place is None else np.array(place) - problem.location
+        star = problem.location + shift
+
+        def objective(points: np.ndarray) -> np.ndarray:
+            return problem.fun((points.T - shift).T)
+
+        settings: dict = {"population": 150, "restarts": False, "max_evaluations": 55_000}
+        settings = settings if method == "lambda" else {"max_evaluations": 700}
+        run = rm.minimize(
+            objective, problem.bounds, method, rng=seed, vectorized=True, record=True, **settings
         )
         progress(1)
         box, window, history = figure.subplots(1, 3)
-        grid = grid_over(problem.bounds, 150)
-        landscape(box, grid[0], grid[1], problem.fun(grid))
-        box.set(xlabel="x₁", ylabel="x₂", title="the box (darker is lower)", aspect="equal")
-        window.set(
-            xlim=(-0.03, 1.03), ylim=(-0.03, 1.03), title="the window, enlarged", aspect="equal"
-        )
+        grid = grid_over(problem.bounds, 120)
+        landscape(box, grid[0], grid[1], objective(grid))
+        box.set(xlabel="x₁", ylabel="x₂", title="the box (darker is lower)")
+        window.set(xlim=(-0.05, 1.05), ylim=(-0.05, 1.05), title="the window, enlarged")
         window.set(xticks=np.linspace(0, 1, 6), yticks=np.linspace(0, 1, 6))
         window.set(xlabel="share of its width", ylabel="share of its height")
         window.grid(color="0.85")
-        plots.history_plot({method: run}, history).set(ylabel="best value")
+        histories = growing_histories(history, {method: run}, problem.minimum, 1e-15, "error")
         states = some_of(run.states)
 
         def draw(frame: int) -> str:
             state = states[frame]
             (low, high), points = state["window"], state["points"]
             width = np.maximum(high - low, 1e-300)
-            box.plot(*points.T, ".", color=COLORS[method])
+            box.plot(*points.T, ".", color=COLORS[method], ms=3)
             box.add_patch(Rectangle(low, *width, fill=False, ec=RED, lw=1.5))
+            box.plot(
+                *(low + high) / 2, "s", ms=6, mfc="none", color=RED
+            )  # when it is too small to see
+            box.plot(*star, "k*", ms=11)
             window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
+            share = (star - low) / width
+            inside = np.all(np.abs(share - 0.5) <= 0.5)
             window.plot(
-                *np.clip((problem.location - low) / width, -1, 2), "*", color="black", ms=11
+                *np.clip(share, -0.05, 1.05),
+                "*",
+                color="black" if inside else RED,
+                ms=13,
+                clip_on=False,
             )
-            cursor(history, state["nfev"])
+            histories(state["nfev"])
+            where = "inside it" if inside else "outside it, in the direction of the red star"
             return (
-                f"The window is {width[0]:.1e} by {width[1]:.1e}, and the best value "
-                f"{state['fun']:.1e}. The star is the true minimum."
+                f"The window (red) is {width[0]:.1e} by {width[1]:.1e}. The minimum (black star) "
+                f"is {where}."
             )
 
-        return Scene(draw, len(states))
+        def grab(pointer: Pointer) -> dict[str, Any] | None:
+            dropped = pointer.ax is box and pointer.phase == "up"
+            return {"place": (round(pointer.x, 4), round(pointer.y, 4))} if dropped else None
+
+        return Scene(draw, len(states), grab)
 
     settings = {
-        "name": menu("function", ["ackley", "rastrigin", "rosenbrock", "griewank"]),
+        "name": menu(
+            "function", ["yours"] if own else ["ackley", "rastrigin", "rosenbrock", "griewank"]
+        ),
         "method": menu("method", ["lambda", "lambda-refined"]),
-        "seed": seed_slider(),
+        "seed": slider("seed", 0, 0, 20),
+        "place": Held("minimum moved to", None),
     }
-    question = "If the star ever leaves the window, can the plain algorithm get it back?"
-    return Explorer(question, scene, settings=settings, slow=True)
+    settings["name"].observe(lambda _: setattr(settings["place"], "value", None), "value")
+    return Explorer(
+        "If the minimum ever falls outside the window, can the plain algorithm get it back?",
+        scene,
+        settings=settings,
+        slow=True,
+        prediction=Prediction(
+            ["yes", "no"], "No. Its window can only shrink. Choose rosenbrock to see it happen."
+        ),
+        how="Press ▶. Click in the box to put the minimum somewhere else.",
+    )
 
 
-def probability_control() -> Explorer:
+@forgiving
+def probability_control(function: Callable | None = None, bounds: Any = None) -> Explorer:
     """See how the share needed to freeze a digit trades speed against mistakes."""
-    shares = np.round(np.linspace(0.3, 1, 8), 1)
+    own, shares = (
+        as_problem(function, bounds) if function else None,
+        np.round(np.linspace(0.3, 1, 8), 1),
+    )
 
     def scene(figure: Figure, name: str, progress: Progress) -> Scene:
         entrants = {
             str(p): ("lambda", {"probability": p, "population": 100, "restarts": False})
             for p in shares
         }
-        result = race(
-            entrants, [f"{name}-3"], seeds=7, max_evaluations=30_000, move=True, progress=progress
+        result = rm.race(
+            entrants,
+            [own or f"{name}-3"],
+            seeds=7,
+            max_evaluations=30_000,
+            move=not own,
+            progress=progress,
         )
         curves = result.curves.droplevel("problem").clip(lower=1e-14)
         left, right = figure.subplots(1, 2, sharey=True)
         left.set(
             xlabel="evaluations", ylabel="error", yscale="log", xlim=(0, 30_000), ylim=(3e-15, 1e3)
         )
-        right.plot(np.repeat(shares, 7), curves.iloc[:, -1], ".", color=GREY)
-        right.set(xlabel="probability control p", title="final errors, 7 seeds each")
+        right.set(
+            xlabel="probability control p", title="final errors, 7 seeds each", xlim=(0.25, 1.05)
+        )
         runs = {p: curves.loc[str(p)].to_numpy() for p in shares}
 
         def draw(probability: float) -> str:
             chosen = runs[round(probability, 1)]
             left.plot(curves.columns, chosen.T, color=COLORS["lambda"], lw=1)
+            right.plot(np.repeat(shares, 7), curves.iloc[:, -1], ".", color=GREY)
             right.plot(np.full(7, probability), chosen[:, -1], "o", color=COLORS["lambda"])
             return f"At p = {probability:.1f} the median error is {np.median(chosen[:, -1]):.1e}."
 
-        return Scene(draw)
+        return Scene(
+            draw, grab=lambda pointer: {"probability": pointer.x} if pointer.ax is right else None
+        )
 
-    live = {"probability": slider("probability control", 0.8, 0.3, 1, 0.1)}
-    settings = {"name": menu("function", ["sphere", "ackley", "rastrigin"])}
+    prediction = Prediction(
+        ["p = 0.3, freezing early", "p = 0.8, freezing late"],
+        "Freezing early. It soon locks in a wrong digit, and the error stops falling.",
+        veil=True,
+    )
     return Explorer(
-        "Which does more harm: freezing too early, or too late?", scene, live, settings, slow=True
+        "Which leaves the larger error?",
+        scene,
+        {"probability": slider("probability control", 0.3, 0.3, 1, 0.1)},
+        {"name": menu("function", ["yours"] if own else ["sphere", "ackley", "rastrigin"])},
+        slow=True,
+        prediction=None if own else prediction,
+        how="Drag across the right panel to choose p.",
     )
 
 
 def moved_optimum() -> Explorer:
-    """Slide the minimum away from the centre of the box."""
+    """Drag the minimum of a bowl away from the centre of the box."""
     places = np.round(np.linspace(0, 1.2, 13), 1)
 
     def scene(figure: Figure, variables: int, progress: Progress) -> Scene:
-        def shifted(place: float) -> functions.Problem:
-            def fun(x: np.ndarray) -> np.ndarray:
-                return functions.sphere(x - place)
-
+        def bowl(place: float) -> functions.Problem:
+            box = np.tile([-5, 5], (variables, 1))
             return functions.Problem(
-                str(place), fun, np.tile([-5, 5], (variables, 1)), vectorized=True
+                str(place), lambda x: functions.sphere(x - place), box, vectorized=True
             )
 
         entrant = ("lambda", {"population": 100, "restarts": False})
-        result = race(
-            [entrant], map(shifted, places), seeds=5, max_evaluations=25_000, progress=progress
+        result = rm.race(
+            [entrant], map(bowl, places), seeds=5, max_evaluations=25_000, progress=progress
         )
         errors = result.runs["error"].clip(lower=1e-16).to_numpy().reshape(len(places), -1)
         left, right = figure.subplots(1, 2)
@@ -129,26 +194,33 @@ def moved_optimum() -> Explorer:
             left.axvline(wall, color=GREY, lw=1)
         left.set(
             xlim=(-5, 5),
-            ylim=(0, 10),
+            ylim=(-0.5, 10),
             xlabel="x₁",
             ylabel="value",
             title="the first digit's five cells",
         )
-        right.semilogy(places, errors, ".", color=GREY)
+        right.set(xlim=(-0.1, 1.3), ylim=(errors.min() / 5, errors.max() * 5), yscale="log")
         right.set(xlabel="place of the minimum, in every variable", ylabel="final error, 5 seeds")
         x = np.linspace(-5, 5, 100)
 
         def draw(place: float) -> str:
             chosen = errors[round(place * 10)]
             left.plot(x, (x - place) ** 2, color=COLORS["lambda"])
+            handle(left, place, 0)
+            right.plot(np.repeat(places, 5), errors.ravel(), ".", color=GREY)
             right.plot(np.full(5, place), chosen, "o", color=COLORS["lambda"])
             return f"With the minimum at {place:.1f} the median error is {np.median(chosen):.1e}."
 
-        return Scene(draw)
+        return Scene(draw, grab=lambda pointer: {"place": pointer.x})
 
-    live = {"place": slider("place of minimum", 0, 0, 1.2, 0.1)}
-    settings = {"variables": slider("variables", 4, 2, 10)}
-    question = (
-        "The bowl keeps its shape as it moves. Will the algorithm do equally well everywhere?"
+    return Explorer(
+        "The bowl keeps its shape as it moves. Will the algorithm do equally well everywhere?",
+        scene,
+        {"place": slider("place of minimum", 0, 0, 1.2, 0.1)},
+        {"variables": slider("variables", 4, 2, 10)},
+        slow=True,
+        prediction=Prediction(
+            ["yes", "no"], "No. The errors differ by many powers of ten.", veil=True
+        ),
+        how="Drag the bottom of the bowl towards the wall at 1, and past it.",
     )
-    return Explorer(question, scene, live, settings, slow=True)

@@ -1,19 +1,31 @@
-"""Lesson 07."""
+"""Explorers for comparing methods."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
-from ... import plots
-from ...optimize import METHODS
-from ...plots import COLORS
-from ...studies import race, wilson_interval
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress
+import relmeta as rm
+from relmeta.course import (
+    Explorer,
+    Prediction,
+    Progress,
+    Scene,
+    as_problem,
+    forgiving,
+    menu,
+    slider,
+)
+from relmeta.plots import COLORS
 
 
-def head_to_head() -> Explorer:
+@forgiving
+def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explorer:
     """Race any two methods, with random search as a floor."""
-    entrants = [*METHODS, "differential_evolution", "dual_annealing"]
+    own = as_problem(function, bounds) if function else None
+    entrants = [*rm.optimize.METHODS, "differential_evolution", "dual_annealing"]
 
     def scene(
         figure: Figure,
@@ -24,84 +36,102 @@ def head_to_head() -> Explorer:
         budget: int,
         progress: Progress,
     ) -> Scene:
-        methods = dict.fromkeys([first, second, "random"])
-        result = race(
-            list(methods),
-            [f"{name}-{variables}"],
-            seeds=10,
+        methods, problem = (
+            list(dict.fromkeys([first, second, "random"])),
+            own or f"{name}-{variables}",
+        )
+        result = rm.race(
+            methods,
+            [problem],
+            seeds=20,
             max_evaluations=budget,
-            move=True,
+            move=not own,
             stop_early=True,
             progress=progress,
         )
         left, right = figure.subplots(1, 2)
-        plots.convergence_plot(result, ax=left)
-        plots.run_length_plot(result, ax=right)
+        rm.plots.convergence_plot(result, ax=left)
+        rm.plots.run_length_plot(result, ax=right)
         test = result.rank_tests().iloc[0]
-        return Scene(
-            lambda: (
-                f"{test['first']} against {test['second']}, 10 seeds. Winner: {test.winner} "
-                f"(adjusted p = {test.p_adjusted:.2g})."
-            )
+        verdict = (
+            f"{test['first']} against {test['second']}, 20 seeds. Winner: {test.winner} "
+            f"(adjusted p = {test.p_adjusted:.2g})."
         )
+        return Scene(lambda: verdict)
 
     settings = {
-        "first": menu("first method", entrants),
-        "second": menu("second method", entrants[3:] + entrants[:3]),
-        "name": menu("function", ["rastrigin", "sphere", "ackley", "rosenbrock", "griewank"]),
+        "first": menu("first method", entrants[3:] + entrants[:3]),
+        "second": menu("second method", entrants[4:] + entrants[:4]),
+        "name": menu(
+            "function",
+            ["yours"] if own else ["sphere", "rastrigin", "ackley", "rosenbrock", "griewank"],
+        ),
         "variables": slider("variables", 3, 2, 10),
-        "budget": slider("evaluations", 6000, 1000, 20_000, 1000),
+        "budget": slider("evaluations", 3000, 1000, 20_000, 1000),
     }
+    prediction = Prediction(
+        ["yes", "no"],
+        "No. Choose rastrigin with 10 variables, and press Run. A ranking belongs to its problem "
+        "and its budget.",
+    )
+    question = "Lévy-DE beats immune cloning on this bowl. Will it on every problem?"
     return Explorer(
-        "Can you find one problem for each method on which it wins?",
-        scene,
-        settings=settings,
-        slow=True,
+        question, scene, settings=settings, slow=True, prediction=None if own else prediction
     )
 
 
-def luck() -> Explorer:
-    """See how far a few seeds can mislead."""
+@forgiving
+def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
+    """Drag a few seeds out of sixty, and see how far they can mislead."""
     methods = ["lambda-refined", "levy-de", "immune-clone"]
-    result = race(
-        methods,
-        ["rastrigin-3"],
-        seeds=60,
-        max_evaluations=2500,
-        tolerance=0.01,
-        move=True,
-        stop_early=True,
-        progress=False,
-    )
+    problem = as_problem(function, bounds) if function else "rastrigin-3"
+    options: dict = {
+        "max_evaluations": 2500,
+        "tolerance": 0.01,
+        "stop_early": True,
+        "progress": False,
+    }
+    result = rm.race(methods, [problem], seeds=60, move=not function, **options)
     successes = result.runs["success"].to_numpy().reshape(len(methods), -1)
 
     def scene(figure: Figure) -> Scene:
-        ax = figure.subplots()
-        ax.plot(successes.mean(1), range(3), "k|", ms=28, label="rate over all 60 seeds")
-        ax.set_yticks(range(3), methods)
-        ax.set(
-            xlim=(-0.02, 1.02),
-            ylim=(2.5, -0.8),
-            xlabel="success rate on rastrigin-3, with 95% interval",
-        )
-        ax.legend(loc="upper left", markerscale=0.4)
+        runs, rates = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+        for row, method in enumerate(methods):
+            runs.scatter(range(60), [row] * 60, 22, np.where(successes[row], COLORS[method], "0.9"))
+        runs.set_yticks(range(3), methods)
+        runs.set(ylim=(2.5, -0.8), xlabel="seed", title="coloured: the run succeeded")
+        rates.plot(successes.mean(1), range(3), "k|", ms=28, label="over all 60 seeds")
+        rates.set(xlim=(-0.04, 1.04), xlabel="success rate, with 95% interval")
+        rates.legend(loc="upper left", markerscale=0.4)
 
         def draw(seeds: int, first: int) -> str:
-            hits = np.roll(successes, -first, axis=1)[:, :seeds].sum(1)
-            for height, method in enumerate(methods):
-                ax.plot(
-                    wilson_interval(hits[height], seeds), [height] * 2, color=COLORS[method], lw=2
+            first = min(first, 60 - seeds)
+            hits = successes[:, first : first + seeds].sum(1)
+            runs.add_patch(Rectangle((first - 0.5, -0.4), seeds, 2.8, fill=False, lw=1.5))
+            for row, method in enumerate(methods):
+                rates.plot(
+                    rm.studies.wilson_interval(hits[row], seeds),
+                    [row] * 2,
+                    color=COLORS[method],
+                    lw=2,
                 )
-                ax.plot(hits[height] / seeds, height, "o", color=COLORS[method], ms=9)
+                rates.plot(hits[row] / seeds, row, "o", color=COLORS[method], ms=9)
             return f"Successes in {seeds} runs: " + ", ".join(
                 f"{m} {n}" for m, n in zip(methods, hits, strict=True)
             )
 
-        return Scene(draw)
+        return Scene(
+            draw, grab=lambda pointer: {"first": pointer.x - 1} if pointer.ax is runs else None
+        )
 
-    live = {"seeds": slider("number of seeds", 3, 1, 60), "first": slider("first seed", 0, 0, 59)}
+    prediction = Prediction(
+        ["yes", "no"],
+        "Yes. With three runs the intervals are so wide that the order is mostly luck.",
+    )
     return Explorer(
-        "With three seeds, can you make each method look the best by choosing the first?",
+        "By choosing three seeds in a row, could you change which method looks best?",
         scene,
-        live,
+        {"seeds": slider("number of seeds", 3, 1, 60), "first": slider("first seed", 0, 0, 59)},
+        prediction=None if function else prediction,
+        how="Drag the frame along the seeds. Then widen it to 20.",
     )

@@ -1,66 +1,107 @@
-"""Lesson 05."""
+"""Explorers for the paper's redundancy problems and Lévy-DE."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ... import datasets, plots
-from ...optimize import PAPER_SETTINGS, levy_steps, mantegna_sigma
-from ...plots import BLUE, COLORS, GREEN, GREY, RED, draw_parts, draw_structure
-from ...redundancy import allocate
-from ...studies import LEVY_VARIANTS as VARIANTS
-from ...studies import wilson_interval
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, key, seed_slider, some_of
+import relmeta as rm
+from relmeta.course import (
+    Explorer,
+    Pointer,
+    Prediction,
+    Progress,
+    Scene,
+    bounding_scene,
+    forgiving,
+    growing_histories,
+    handle,
+    key,
+    menu,
+    slider,
+    some_of,
+)
+from relmeta.plots import BLUE, COLORS, GREEN, GREY, RED
 
-PROBLEMS = ["bridge", "series-parallel", "overspeed", "series"]
 
-
-def design_by_hand() -> Explorer:
-    """Design the bridge system against three budget gauges."""
-    problem = datasets.load("bridge")
-    optimum = allocate(problem)
+@forgiving
+def design_by_hand(system: Any = None) -> Explorer:
+    """Click the blocks of a `RedundancyProblem` to add and remove spares, against its limits."""
+    problem = system or rm.datasets.load("bridge")
+    if not isinstance(problem, rm.RedundancyProblem):
+        raise ValueError(
+            "This explorer needs a RedundancyProblem. For a list of parts, use parts_by_hand."
+        )
+    optimum, scores = rm.allocate(problem, time_limit=5, progress=False), []
+    live = {"money": menu("the money", ["is shared out for you", "follows the sliders"])}
+    for part in problem.subsystems:
+        live[f"n{part.name}"] = slider(
+            f"{part.name}: parts", min(2, part.max_count), 1, part.max_count
+        )
+        live[f"r{part.name}"] = slider(
+            f"{part.name}: reliability", 0.7, part.min_reliability, part.max_reliability, 0.0001
+        )
+        live[f"r{part.name}"].observe(lambda _: setattr(live["money"], "index", 1), "value")
+    live["money"] = live.pop("money")  # last, so that Reset has the last word on it
 
     def scene(figure: Figure) -> Scene:
-        diagram, gauges = figure.subplots(1, 2, width_ratios=(3, 2))
-        places = draw_structure(diagram, problem)
+        diagram, gauges = figure.subplots(1, 2, width_ratios=(2, 1))
+        places = rm.plots.draw_structure(diagram, problem)
+        for _, x, y in places:
+            diagram.text(x - 0.5, y + 0.2, "−", size=14, ha="center", va="center", color=RED)
+            diagram.text(x + 0.5, y + 0.2, "+", size=14, ha="center", va="center", color=GREEN)
         gauges.set_yticks(
             range(3), [f"{name} ≤ {limit:g}" for name, limit in problem.limits.items()]
         )
         gauges.set(xlim=(0, 150), ylim=(2.6, -0.6), xlabel="per cent of the limit used")
         gauges.axvline(100, color="black")
 
-        def draw(**values: float) -> str:
-            design = problem.design(
-                *([values[kind + name] for name in problem.names] for kind in "nr")
-            )
-            draw_parts(diagram, places, design)
-            for height, (name, limit) in enumerate(problem.limits.items()):
-                used = 100 * (1 - design.slack[name] / limit)
-                color = BLUE if used <= 100 else RED
-                gauges.plot(
-                    [0, min(used, 150)], [height] * 2, color=color, lw=24, solid_capstyle="butt"
+        def draw(money: str, **values: float) -> str:
+            counts, chosen = ([values[kind + name] for name in problem.names] for kind in "nr")
+            design = problem.design(counts, chosen if "sliders" in money else None)
+            rm.plots.draw_parts(diagram, places, design)
+            costs = design.parts["cost"]
+            for i, x, y in places:
+                diagram.text(
+                    x + 0.08, y - 0.5, f"cost {costs[i]:.0f}", size=8, va="center", color=GREY
                 )
-            verdict = (
-                f"That is {design.unreliability / optimum.unreliability:.2f} times the "
-                "best possible."
-            )
+            for height, (name, limit) in enumerate(problem.limits.items()):
+                used = 100 * design.used[name] / limit
+                gauges.plot(
+                    [0, min(used, 150)],
+                    [height] * 2,
+                    color=RED if used > 100 else BLUE,
+                    lw=24,
+                    solid_capstyle="butt",
+                )
+            text = f"This design fails {1e6 * design.unreliability:,.1f} missions in a million."
             if broken := [name for name, slack in design.slack.items() if slack < 0]:
-                verdict = f"But it is over the limit on {' and '.join(broken)}."
+                return f"{text} But it is over the limit on {' and '.join(broken)}."
+            scores.append(design.unreliability)
             return (
-                f"This design fails {1e6 * design.unreliability:,.0f} missions in a "
-                f"million. {verdict}"
+                f"{text} Your best so far is {1e6 * min(scores):,.1f}: "
+                f"{min(scores) / optimum.unreliability:.3f} times the best known."
             )
 
-        return Scene(draw)
+        def grab(pointer: Pointer) -> dict[str, int] | None:
+            for i, x, y in places if pointer.ax is diagram and pointer.phase == "down" else ():
+                if abs(pointer.x - x) < 0.65 and abs(pointer.y - y) < 0.4:
+                    name = f"n{problem.names[i]}"
+                    return {name: live[name].value + (1 if pointer.x > x - 0.25 else -1)}
+            return None
 
-    live = {}
-    for name in problem.names:
-        live[f"n{name}"] = slider(f"{name}: parts", 2, 1, 6)
-        live[f"r{name}"] = slider(f"{name}: reliability", 0.7, 0.5, 0.98, 0.005)
+        return Scene(draw, grab=grab)
+
+    prediction = Prediction(
+        list("ABCDE"),
+        "E. It matters only when a particular pair of the others has failed. Now find the rest.",
+    )
     return Explorer(
-        "Which block deserves the fewest parts? Then try to get below 2 times the best.",
+        "Which block gets the fewest parts in the best design?",
         scene,
         live,
+        prediction=None if system else prediction,
+        how="Click a block to add a spare, or its − to take one away.",
     )
 
 
@@ -69,44 +110,67 @@ def levy_flights() -> Explorer:
 
     def scene(figure: Figure) -> Scene:
         left, right = figure.subplots(1, 2)
-        left.set(xlim=(-80, 80), ylim=(-80, 80), aspect="equal", xlabel="x₁", ylabel="x₂")
+        left.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect="equal")
+        left.set(xlabel="x₁ ÷ the furthest reach", ylabel="x₂ ÷ the furthest reach")
         key(
             left,
             {"normal steps": {"color": GREY}, "Lévy steps": {"color": GREEN}},
-            loc="lower right",
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+        )
+        right.set(
+            xlabel="Lévy index β", ylabel="Mantegna's σ", xlim=(0.75, 2.05), ylim=(-0.05, 1.2)
         )
         betas = np.linspace(0.8, 2, 200)
-        right.plot(betas, [mantegna_sigma(beta) for beta in betas], color="black")
-        right.set(xlabel="Lévy index β", ylabel="Mantegna's σ")
+        sigmas = [rm.optimize.mantegna_sigma(beta) for beta in betas]
 
         def draw(beta: float, seed: int) -> str:
             beta = round(beta, 2)
-            steps = levy_steps(beta, (300, 2), seed)
-            left.plot(
-                *np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0).T, color=GREY, lw=1
+            steps = rm.optimize.levy_steps(beta, (300, 2), seed)
+            flight, walk = (
+                steps.cumsum(0),
+                np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0),
             )
-            left.plot(*steps.cumsum(0).T, ".-", color=GREEN, lw=1, ms=2)
-            right.plot(beta, mantegna_sigma(beta), "o", color=GREEN, ms=9)
-            lengths = np.hypot(*steps.T)
+            reach, lengths = np.abs([flight, walk]).max(), np.hypot(*steps.T)
+            left.plot(*walk.T / reach, color=GREY, lw=1)
+            left.plot(*flight.T / reach, ".-", color=GREEN, lw=1, ms=3)
+            right.plot(betas, sigmas, color="black")
+            handle(right, beta, rm.optimize.mantegna_sigma(beta), GREEN)
             return (
                 f"Of 300 Lévy steps, the median is {np.median(lengths):.2f} long and the longest "
                 f"{lengths.max():.1f}."
             )
 
-        return Scene(draw)
+        return Scene(
+            draw, grab=lambda pointer: {"beta": pointer.x} if pointer.ax is right else None
+        )
 
-    live = {"beta": slider("Lévy index β", 1.5, 0.8, 2, 0.05), "seed": seed_slider()}
-    return Explorer("The paper uses β = 2. What will its flight look like?", scene, live)
+    return Explorer(
+        "The paper uses β = 2. What will its flight look like?",
+        scene,
+        {"beta": slider("Lévy index β", 1.5, 0.8, 2, 0.05), "seed": slider("seed", 0, 0, 20)},
+        prediction=Prediction(
+            ["huge leaps", "an ordinary walk", "no movement"],
+            "No movement: drag β to 2 and see.",
+            veil=True,
+        ),
+        how="Drag the green dot along the curve.",
+    )
 
 
-def evolution() -> Explorer:
-    """Play Lévy-DE on a redundancy problem."""
+@forgiving
+def evolution(system: Any = None) -> Explorer:
+    """Play Lévy-DE on a `RedundancyProblem`."""
 
     def scene(figure: Figure, name: str, seed: int, progress: Progress) -> Scene:
-        problem = datasets.load(name)
-        design = allocate(problem, "levy-de", seed, record=True, **PAPER_SETTINGS["levy-de"])
+        problem = system or rm.datasets.load(name)
+        if not isinstance(problem, rm.RedundancyProblem):
+            raise ValueError("This explorer needs a RedundancyProblem.")
+        design: Any = rm.allocate(
+            problem, "levy-de", seed, record=True, time_limit=5, **rm.PAPER_SETTINGS["levy-de"]
+        )
         progress(1)
-        optimum, size, run = design.reference or design, len(problem.names), design.search or {}
+        optimum, size, states = design.reference, len(problem.names), some_of(design.search.states)
         counts, parts, history = figure.subplots(1, 3)
         for ax, best in (counts, optimum.counts), (parts, optimum.reliabilities):
             ax.plot(best, "_", color="black", ms=24, mew=2, label="optimum")
@@ -115,102 +179,140 @@ def evolution() -> Explorer:
         counts.set(ylim=(0.5, 11.8), ylabel="parts")
         counts.legend(loc="upper right", markerscale=0.5)
         parts.set(ylim=(0.49, 1.01), ylabel="part reliability")
-        excess = np.maximum(run["history"]["fun"] / optimum.unreliability - 1, 1e-8)
-        history.loglog(run["history"]["nfev"], excess, color=COLORS["levy-de"])
-        history.set(xlabel="evaluations", ylabel="objective ÷ optimum − 1")
-        states = some_of(run["states"])
+        runs = {"levy-de": design.search}
+        histories = growing_histories(
+            history, runs, optimum.unreliability, 1e-12, "unreliability above the optimum's"
+        )
         across = (np.arange(size) + np.linspace(-0.25, 0.25, 40)[:, None]).ravel()
 
         def draw(frame: int) -> str:
             points = states[frame]["points"]
             for ax, values in (counts, points[:, :size]), (parts, points[:, size:]):
                 ax.plot(across, values.ravel(), ".", color=COLORS["levy-de"], ms=3)
-            cursor(history, states[frame]["nfev"])
-            different = len(np.unique(points[:, :size], axis=0))
+            histories(states[frame]["nfev"])
+            different = np.unique(points[:, :size], axis=0).astype(int)
+            if len(different) > 1:
+                return f"The 40 members hold {len(different)} different sets of counts."
             return (
-                f"Different count vectors among the 40 members: {different}. At the end: "
-                f"{design.notes[0]}"
+                f"All 40 members have the counts {different[0].tolist()}. The optimum's are "
+                f"{list(optimum.counts)}."
             )
 
         return Scene(draw, len(states))
 
-    settings = {"name": menu("problem", PROBLEMS), "seed": seed_slider()}
+    names = ["yours"] if system else ["bridge", "series-parallel", "overspeed", "series"]
+    prediction = Prediction(
+        ["the counts", "the reliabilities"],
+        "The counts. This run settles on wrong ones, as most do, and cannot leave them.",
+    )
     return Explorer(
-        "Which settle first, the counts or the reliabilities?", scene, settings=settings, slow=True
+        "Which settle first?",
+        scene,
+        settings={"name": menu("problem", names), "seed": slider("seed", 1, 0, 20)},
+        slow=True,
+        prediction=None if system else prediction,
+        how="Press ▶. Then try other seeds.",
     )
 
 
-def ablation() -> Explorer:
-    """Take the Lévy step out, and count how often the optimum is still found."""
+@forgiving
+def ablation(system: Any = None) -> Explorer:
+    """Take the Lévy step out, and see where each seed's run ends."""
+    variants = rm.studies.LEVY_VARIANTS
 
     def scene(figure: Figure, name: str, runs: int, progress: Progress) -> Scene:
-        problem, ax = datasets.load(name), figure.subplots()
-        optimum, hits = allocate(problem), dict.fromkeys(VARIANTS, 0)
+        problem, (left, right) = (
+            system or rm.datasets.load(name),
+            figure.subplots(1, 2, sharey=True),
+        )
+        optimum, shortfalls = rm.allocate(problem, time_limit=5), np.zeros((len(variants), runs))
         for seed in range(runs):
-            for variant, changes in VARIANTS.items():
-                settings = PAPER_SETTINGS["levy-de"] | changes
-                design = allocate(problem, "levy-de", seed, reference=optimum, **settings)
-                hits[variant] += optimum.reliability - design.reliability < 5e-9
+            for row, changes in enumerate(variants.values()):
+                settings = rm.PAPER_SETTINGS["levy-de"] | changes | {"generations": 400}
+                shortfalls[row, seed] = rm.allocate(
+                    problem, "levy-de", seed, reference=optimum, **settings
+                ).mpi
             progress((seed + 1) / runs)
-        for height, count in enumerate(hits.values()):
-            ax.plot(wilson_interval(count, runs), [height] * 2, color=GREEN)
-            ax.plot(count / runs, height, "o", color=GREEN)
-        ax.set_yticks(range(3), list(VARIANTS))
-        ax.set(
-            xlim=(-0.02, 1.02),
+        hits = shortfalls < 1e-3
+        left.set_yticks(range(len(variants)), list(variants))
+        left.set(
+            xlim=(-0.6, runs - 0.4),
             ylim=(2.5, -0.5),
-            xlabel="share of runs that reach the optimum, with 95% interval",
+            xlabel="seed",
+            title="filled: reached the optimum",
         )
-        return Scene(
-            lambda: f"Hits in {runs} runs: " + "; ".join(f"{v}: {n}" for v, n in hits.items())
-        )
+        left.locator_params(axis="x", integer=True)
+        right.set(xlim=(-0.02, 1.02), xlabel="share of runs, with its 95% interval")
 
-    settings = {"name": menu("problem", PROBLEMS), "runs": slider("runs of each", 5, 2, 50)}
+        def draw() -> str:
+            for row, hit in enumerate(hits):
+                left.scatter(
+                    range(runs), [row] * runs, 60, np.where(hit, GREEN, "white"), edgecolors=GREEN
+                )
+                right.plot(rm.studies.wilson_interval(hit.sum(), runs), [row] * 2, color=GREEN)
+                right.plot(hit.mean(), row, "o", color=GREEN)
+            return f"Hits in {runs} runs: " + "; ".join(
+                f"{v}: {hit.sum()}" for v, hit in zip(variants, hits, strict=True)
+            )
+
+        return Scene(draw)
+
+    names = ["yours"] if system else ["series-parallel", "bridge", "overspeed", "series"]
+    prediction = Prediction(
+        ["β = 2 and β = 1.5", "β = 2 and no step", "β = 1.5 and no step"],
+        "β = 2 and no step. Their runs succeed on the very same seeds, since a step of length "
+        "zero is no step.",
+        veil=True,
+    )
     return Explorer(
-        "Which two of these rows must be identical, however many runs you make?",
+        "Which two rows must be identical, however many runs you make?",
         scene,
-        settings=settings,
+        settings={"name": menu("problem", names), "runs": slider("runs of each", 10, 2, 50)},
         slow=True,
+        prediction=prediction,
     )
 
 
-def proof() -> Explorer:
-    """Play the exact method as its bound rises to meet the best design."""
+@forgiving
+def proof(system: Any = None) -> Explorer:
+    """Play branch and bound on one question: how much of the money should the first block get?"""
 
     def scene(figure: Figure, name: str, budget: int, progress: Progress) -> Scene:
-        problem = datasets.load(name)
-        design = allocate(problem.with_limits(cost=problem.cost * budget / 100))
+        problem = system or rm.datasets.load(name)
+        problem = problem.with_limits(cost=problem.cost * budget / 100)
+        design = rm.allocate(problem, time_limit=5)
         progress(1)
-        best, bound = np.asarray(design.progress).T
-        diagram, squeeze = figure.subplots(1, 2, width_ratios=(5, 4))
-        plots.block_diagram(design, diagram)
-        squeeze.plot(best, color="black", alpha=0.2)
-        squeeze.plot(bound, color=BLUE, alpha=0.2)
-        squeeze.set(xlim=(-2, len(best)), ylim=(bound[0] / 2, best[0] * 2), yscale="log")
-        squeeze.set(xlabel="round of splitting", ylabel="unreliability")
-        key(
-            squeeze,
-            {"best design so far": {"color": "black"}, "no design is below": {"color": BLUE}},
-            loc="lower right",
+        costs = design.parts["cost"].to_numpy()
+        counts, others = np.array(design.counts), costs[1:] / costs[1:].sum()
+
+        def unreliability(for_first: float, for_others: float) -> float:
+            parts = problem.reliabilities_for(counts, np.append(for_first, for_others * others))
+            return 1e6 * float(problem.unreliability((1 - parts) ** counts))
+
+        return bounding_scene(
+            figure,
+            lambda money: unreliability(money, problem.cost - money),
+            lambda least, most: unreliability(most, problem.cost - least),
+            (0.04 * problem.cost, 0.7 * problem.cost),
+            (f"money for {problem.names[0]}", "failures in a million missions"),
+            maximise=False,
         )
 
-        def draw(frame: int) -> str:
-            squeeze.plot(best[: frame + 1], color="black", marker=".", markevery=[-1])
-            squeeze.plot(bound[: frame + 1], color=BLUE, marker=".", markevery=[-1])
-            return (
-                f"Round {frame}: a better design could remove at most "
-                f"{100 * (1 - bound[frame] / best[frame]):.4f}% of the unreliability."
-            )
-
-        return Scene(draw, len(best))
-
-    settings = {
-        "name": menu("problem", PROBLEMS),
-        "budget": slider("cost limit (%)", 100, 40, 200, 10),
-    }
+    names = ["yours"] if system else ["bridge", "series-parallel", "overspeed", "series"]
+    prediction = Prediction(
+        ["finding it", "proving it"],
+        "Proving it. The star is nearly in place after a few rounds, while the gap only halves "
+        "in each.",
+    )
     return Explorer(
-        "Which takes longer: finding the best design, or proving it?",
+        "Which takes more rounds: finding a good share of the money, or proving that none is "
+        "better?",
         scene,
-        settings=settings,
+        settings={
+            "name": menu("problem", names),
+            "budget": slider("cost limit (%)", 100, 40, 200, 10),
+        },
         slow=True,
+        prediction=prediction,
+        how="Press Step on, one round at a time.",
     )

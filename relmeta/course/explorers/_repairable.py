@@ -1,148 +1,243 @@
-"""Lesson 06."""
+"""Explorers for repairable systems and immune cloning."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
-from ... import datasets, plots
-from ...inference import fit
-from ...models import ImprovedNHPP
-from ...plots import BLUE, COLORS, RED, age_label, ages_of
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import Progress, cursor, grid_over, landscape, seed_slider
+import relmeta as rm
+from relmeta.course import (
+    Explorer,
+    Prediction,
+    Progress,
+    Scene,
+    as_problem,
+    forgiving,
+    grid_over,
+    handle,
+    key,
+    landscape,
+    menu,
+    slider,
+)
+from relmeta.plots import BLUE, COLORS, ORANGE, RED, age_label, ages_of
 
 
-def intensity() -> Explorer:
-    """Shape an intensity to Halfbeak's failures."""
-    data = datasets.load("halfbeak")
-    best, t, end, count = fit(data, "improved-nhpp"), ages_of(data), data.ends[0], len(data.times)
+@forgiving
+def intensity(data: Any = None) -> Explorer:
+    """Drag the improved NHPP's shape and share, to fit a record of repairable systems."""
+    record = data or rm.datasets.load("halfbeak")
+    best, t, count = rm.fit(record, "improved-nhpp"), ages_of(record), len(record.times)
+
+    def model_at(beta: float, share: float) -> rm.ImprovedNHPP:
+        watched, reach = (np.sum(record.ends**power - record.starts**power) for power in (1, beta))
+        return rm.ImprovedNHPP(count * max(1 - share, 0) / watched, count * share / reach, beta)
 
     def scene(figure: Figure) -> Scene:
         left, right = figure.subplots(1, 2)
-        left.plot(data.times, np.full(count, 0.0003), "|", color=COLORS["data"], label="failures")
-        left.set(ylim=(0, 0.02), xlabel=age_label(data), ylabel="intensity λ(t), per hour")
-        left.legend(loc="upper left")
-        plots.mean_cumulative_plot(data, right)
+        key(rm.plots.mean_cumulative_plot(record, left), {"your model": {"color": BLUE}})
+        grid = grid_over([(0.3, 12), (0, 1)], 40)
+        landscape(
+            right,
+            grid[0],
+            grid[1],
+            np.apply_along_axis(lambda p: -model_at(*p).loglik(record), 0, grid),
+        )
+        right.set(xlabel="shape β", ylabel="power term's share p", title="darker is likelier")
 
         def draw(beta: float, share: float) -> str:
-            model = ImprovedNHPP(count * max(1 - share, 0) / end, count * share / end**beta, beta)
-            left.plot(t, model.intensity(t), color=BLUE)
-            right.plot(t, model.expected_failures(t), color=BLUE)
+            model = model_at(beta, share)
+            left.plot(t, model.expected_failures(t), color=BLUE)
+            handle(right, beta, share)
             return (
-                f"Your log-likelihood is {model.loglik(data):.2f}. The reference's is "
+                f"Your log-likelihood is {model.loglik(record):.2f}. The reference's is "
                 f"{best.loglik:.2f}."
             )
 
-        return Scene(draw)
+        return Scene(draw, grab=lambda p: {"beta": p.x, "share": p.y} if p.ax is right else None)
 
-    live = {
-        "beta": slider("shape β", 2, 0.3, 12, 0.1),
-        "share": slider("power term's share p", 1, 0, 1, 0.01),
-    }
+    prediction = Prediction(
+        ["yes", "no"],
+        "No. Along the top edge, the curve misses either the early line or the late bend.",
+    )
     return Explorer(
-        "With p = 1, the plain power law, can any β fit both the start and the end?", scene, live
+        "With p = 1, the plain power law, can any β fit both the start and the end?",
+        scene,
+        {
+            "beta": slider("shape β", 2, 0.3, 12, 0.1),
+            "share": slider("power term's share p", 1, 0, 1, 0.01),
+        },
+        prediction=None if data else prediction,
+        how="Drag the blue dot along the top edge, and then down into the dark.",
     )
 
 
-def antibodies() -> Explorer:
-    """Play immune cloning on the likelihood."""
+@forgiving
+def antibodies(data: Any = None, function: Callable | None = None, bounds: Any = None) -> Explorer:
+    """Play immune cloning, bit by bit, on a record's likelihood or a function of two variables."""
+    bits, clones = 10, 8
+    own = as_problem(function, bounds, variables=2) if function else None
 
     def scene(figure: Figure, name: str, rate: float, seed: int, progress: Progress) -> Scene:
-        settings: dict = {"mutation_rate": rate, "generations": 40, "record": True}
-        found = fit(datasets.load(name), "improved-nhpp", "immune-clone", seed, **settings)
+        cost, box = (
+            (own.fun, own.bounds)
+            if own
+            else rm.fit(data or rm.datasets.load(name), "improved-nhpp").search_problem()
+        )
+        settings: dict = {
+            "population": 10,
+            "clones": clones,
+            "bits": bits,
+            "gray": False,
+            "mutation_rate": rate,
+        }
+        run = rm.minimize(
+            cost,
+            box,
+            "immune-clone",
+            rng=seed,
+            vectorized=True,
+            record=True,
+            generations=30,
+            **settings,
+        )
         progress(1)
-        (shortfall, box), run, top = (
-            found.search_problem(),
-            found.search or {},
-            found.reference.loglik,
+        table, chart = figure.subplots(1, 2)
+        table.set(
+            xlim=(-0.7, 2 * bits + 0.7),
+            ylim=(clones + 0.7, -0.7),
+            title="filled is 1; red has just flipped",
         )
-        left, right = figure.subplots(1, 2, width_ratios=(3, 2))
-        grid = grid_over(box, 70)
-        landscape(left, np.exp(grid[0]), grid[1], shortfall(grid))
-        share = 1 - found.peaks["lambda0"] * found.data.ends.sum() / len(found.data.times)
-        left.plot(found.peaks["beta"], share, "k+", ms=14, clip_on=False)
-        left.set(
-            xscale="log",
-            xlabel="shape β",
-            ylabel="power term's share p",
-            title="darker is likelier; + is a peak",
-        )
-        plots.history_plot({"immune-clone": run}, right, -top, 1e-8).set(
-            ylabel="ℓ below the reference"
-        )
+        table.set_yticks(range(clones + 1), ["parent", *(f"clone {i + 1}" for i in range(clones))])
+        names = ["x₁", "x₂"] if own else ["ln β", "share p"]
+        table.set_xticks([bits / 2 - 0.5, 1.5 * bits + 0.5], [f"bits of {name}" for name in names])
+        grid = grid_over(box, 60)
+        landscape(chart, grid[0], grid[1], cost(grid))
+        chart.set(xlabel=names[0], ylabel=names[1], title="darker is better")
 
         def draw(frame: int) -> str:
-            state = run["states"][frame]
-            left.plot(
-                np.exp(state["points"][:, 0]),
-                state["points"][:, 1],
-                ".",
-                color=COLORS["immune-clone"],
+            state = run.states[frame]
+            family = np.concatenate([state["parents"][:1], state["clones"][:clones]])
+            rows, variables, places = np.indices(family.shape)
+            across = variables * (bits + 1) + places
+            for value in False, True:
+                for flipped, color in (False, "0.3"), (True, RED):
+                    chosen = (family == value) & ((family != family[0]) == flipped)
+                    table.plot(
+                        across[chosen],
+                        rows[chosen],
+                        "s",
+                        ms=8,
+                        mec=color,
+                        mfc=color if value else "white",
+                    )
+            shares = family @ 2.0 ** np.arange(bits)[::-1] / (2**bits - 1)
+            points = box[:, 0] + shares * np.ptp(box, axis=1)
+            costs = cost(points.T)
+            for point in points[1:]:
+                chart.plot(
+                    *np.transpose([points[0], point]), ".-", color=COLORS["immune-clone"], lw=1
+                )
+            chart.plot(*points[0], "ko")
+            winner = costs.argmin()
+            chart.plot(*points[winner], "*", color=ORANGE, mec="black", ms=14)
+            table.add_patch(
+                Rectangle((-0.7, winner - 0.5), 2 * bits + 1.4, 1, fc=ORANGE, alpha=0.3)
             )
-            left.plot(
-                np.exp(state["x"][0]),
-                state["x"][1],
-                "*",
-                color=COLORS["immune-clone"],
-                ms=14,
-                mec="black",
+            outcome = (
+                f"Clone {winner} (star) is better, and takes its place."
+                if winner
+                else "No clone is better, so it stays."
             )
-            cursor(right, state["nfev"])
             return (
-                f"Generation {frame + 1}: the best antibody (star) is {top + state['fun']:z.5f} "
-                "below the reference."
+                f"Generation {frame + 1}: the parent (black dot) is "
+                f"{costs[0] - (own.minimum if own else 0):z.3f} short of the best. {outcome}"
             )
 
-        return Scene(draw, len(run["states"]))
+        return Scene(draw, len(run.states))
 
     settings = {
-        "name": menu("data", ["halfbeak", "valve_seats", "lhd_hydraulics"]),
-        "rate": slider("mutation rate", 0.05, 0, 0.5, 0.005),
-        "seed": seed_slider(),
+        "name": menu(
+            "data", ["yours"] if data or own else ["halfbeak", "valve_seats", "lhd_hydraulics"]
+        ),
+        "rate": slider("mutation rate", 0.1, 0, 0.5, 0.005),
+        "seed": slider("seed", 0, 0, 20),
     }
+    prediction = Prediction(
+        ["a bit on the left", "a bit on the right", "all bits alike"],
+        "A bit on the left of its variable. The first is worth half the range, and each next one "
+        "half as much.",
+    )
+    question = "Which flip carries a clone furthest from its parent?"
     return Explorer(
-        "At a mutation rate of 0.5, what is left of cloning?", scene, settings=settings, slow=True
+        question,
+        scene,
+        settings=settings,
+        slow=True,
+        prediction=prediction,
+        how="Press Step on, one generation at a time.",
     )
 
 
-def overhaul() -> Explorer:
-    """Choose an overhaul age from the two costs, beside the MTBF and its band."""
+@forgiving
+def overhaul(data: Any = None, model: Any = "improved-nhpp") -> Explorer:
+    """Drag the age of overhaul, and watch what it costs."""
 
     def scene(figure: Figure, name: str) -> Scene:
-        data = datasets.load(name)
-        found, t = fit(data, "improved-nhpp"), ages_of(data)[20:]
-        model = found.distribution
-        left, right = figure.subplots(1, 2)
+        record = data or rm.datasets.load(name)
+        found, t = rm.fit(record, model), ages_of(record)[30:]
+        process, (left, right) = found.distribution, figure.subplots(1, 2)
         left.fill_between(
             t, *(1 / found.band(t, "hazard")), color=BLUE, alpha=0.18, lw=0, label="95% band"
         )
-        left.plot(t, model.instantaneous_mtbf(t), color="black", label="instantaneous")
-        left.plot(t, model.cumulative_mtbf(t), "--", color="black", label="cumulative")
+        left.plot(t, process.instantaneous_mtbf(t), color="black", label="instantaneous")
+        left.plot(t, process.cumulative_mtbf(t), "--", color="black", label="cumulative")
         left.set(
-            xlabel=age_label(data),
-            ylabel=f"MTBF ({data.unit})",
-            ylim=(0, 2 * model.instantaneous_mtbf(t).max()),
+            xlabel=age_label(record),
+            ylabel="MTBF",
+            ylim=(0, 2 * process.instantaneous_mtbf(t).max()),
         )
         left.legend(loc="upper right")
-        right.set(xlim=(0, t[-1]), ylim=(0, 2 * (40 + model.expected_failures(t[-1])) / t[-1]))
+        counts = process.expected_failures(t)
+        right.set(xlim=(0, t[-1]), ylim=(0, 2 * (40 + counts[-1]) / t[-1]))
         right.set(
-            xlabel=f"overhaul {age_label(data)}", ylabel="cost rate, in repairs per unit of age"
+            xlabel=f"overhaul {age_label(record)}", ylabel="cost rate, in repairs per unit of age"
         )
 
-        def draw(ratio: float) -> str:
-            right.plot(t, (model.expected_failures(t) + ratio) / t, color=BLUE)
-            age = (ratio / (model.lambda1 * (model.beta - 1))) ** (1 / model.beta)
-            right.plot(age, model.intensity(age), "o", color=RED)
-            left.plot(age, model.instantaneous_mtbf(age), "o", color=RED)
-            beyond = " That is beyond the record, so it is an extrapolation." * bool(age > t[-1])
+        def draw(ratio: float, share: float) -> str:
+            rates, age = (counts + ratio) / t, share * t[-1]
+            yours = (process.expected_failures(age) + ratio) / age
+            right.plot(t, rates, color="black")
+            right.plot(t[rates.argmin()], rates.min(), "*", color=RED, ms=12)
+            handle(right, age, min(yours, right.get_ylim()[1]))
+            left.plot(age, process.instantaneous_mtbf(age), "o", color=BLUE)
             return (
-                f"The cost rate is least at {age:,.0f} {data.unit}, when the MTBF is "
-                f"{1 / model.intensity(age):.0f}.{beyond}"
+                f"Overhauling at {age:,.0f} costs {100 * max(yours / rates.min() - 1, 0):.0f}% "
+                "more than at "
+                f"{t[rates.argmin()]:,.0f} (star), the best age within the record."
             )
 
-        return Scene(draw)
+        return Scene(draw, grab=lambda pointer: {"share": pointer.x / t[-1]})
 
-    live = {"ratio": slider("overhaul ÷ repair cost", 20, 1, 80)}
-    settings = {"name": menu("data", ["halfbeak", "lhd_hydraulics", "valve_seats"])}
+    prediction = Prediction(
+        ["twice as long", "about 40% longer", "about 13% longer"],
+        "About 13% longer: set the cost ratio to 40 and see. The wear-out is so steep that "
+        "waiting soon becomes dear.",
+    )
     return Explorer(
-        "If an overhaul costs twice as much, should you wait twice as long?", scene, live, settings
+        "If an overhaul costs twice as much, how long should you wait?",
+        scene,
+        {
+            "ratio": slider("overhaul ÷ repair cost", 20, 1, 80),
+            "share": slider("age ÷ the longest", 1, 0.05, 1, 0.005),
+        },
+        {
+            "name": menu(
+                "data", ["your data"] if data else ["halfbeak", "lhd_hydraulics", "valve_seats"]
+            )
+        },
+        prediction=None if data else prediction,
+        how="Drag the blue dot along the cost curve.",
     )

@@ -1,114 +1,157 @@
-"""Lesson 01."""
+"""Explorers for five-element strings."""
+
+from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ...optimize import strings
-from ...plots import BLUE, GREY, ORANGE, RED
-from .._explorer import Explorer, Scene, menu, slider
-
-SQUARE = [(0, 1), (0, 1)]
-
-
-def _grid(ax: Axes, title: str = "") -> None:
-    ticks = np.linspace(0, 1, 6)
-    ax.set(xlim=(-0.02, 1), ylim=(-0.02, 1), xticks=ticks, yticks=ticks, aspect="equal")
-    ax.set(xlabel="x₁", ylabel="x₂", title=title)
-    ax.grid(color="0.85")
+from relmeta import strings
+from relmeta.course import Explorer, Held, Pointer, Prediction, Scene, handle, menu, slider
+from relmeta.plots import BLUE, GREY, ORANGE, RED
 
 
 def digits() -> Explorer:
-    """Edit a string digit by digit, and watch its point."""
+    """Click the digits of a string, or drag its point."""
+    square, names = [(0, 1), (0, 1)], [f"x{v}_{place}" for v in range(2) for place in range(3)]
+    live = {
+        n: slider(f"x{'₁₂'[i // 3]}, digit {i % 3 + 1}", (1 + i % 3 + i // 3) % 5, 0, 4)
+        for i, n in enumerate(names)
+    }
+    colors = BLUE, ORANGE, RED
 
     def scene(figure: Figure) -> Scene:
-        whole, zoomed = figure.subplots(1, 2)
-        _grid(whole, "the whole box")
-        _grid(zoomed, "the blue cell, five times as large")
-        zoomed.set(xlabel="share of the cell's width", ylabel="share of the cell's height")
+        text, whole, zoomed = figure.subplots(1, 3)
+        text.set(xlim=(-0.6, 2.6), ylim=(1.7, -0.7), title="the string")
+        text.set_xticks(range(3), ["digit 1", "digit 2", "digit 3"])
+        text.set_yticks(range(2), ["x₁", "x₂"])
+        for i in range(6):
+            text.add_patch(
+                Rectangle((i % 3 - 0.42, i // 3 - 0.35), 0.84, 0.7, fc=colors[i % 3], alpha=0.3)
+            )
+        for ax, title in (whole, "the whole box"), (zoomed, "the blue cell, enlarged"):
+            ticks = np.linspace(0, 1, 6)
+            ax.set(
+                xlim=(-0.02, 1),
+                ylim=(-0.02, 1),
+                xticks=ticks,
+                yticks=ticks,
+                aspect="equal",
+                title=title,
+            )
+            ax.grid(color="0.85")
+        whole.set(xlabel="x₁", ylabel="x₂")
+        zoomed.set(xlabel="share of its width", ylabel="share of its height")
 
         def draw(**values: int) -> str:
-            segments = np.reshape([values[name] for name in sorted(values)], (2, 3))
-            for ax, first, colors in (whole, 0, (BLUE, ORANGE)), (zoomed, 1, (ORANGE, RED)):
-                for depth, color in enumerate(colors, start=1):
-                    x, y = strings.decode(segments[:, first : first + depth].ravel(), SQUARE)
-                    ax.add_patch(
-                        Rectangle((x, y), 5.0**-depth, 5.0**-depth, fc=color, alpha=0.3 * depth)
-                    )
-                ax.plot(*strings.decode(segments[:, first:].ravel(), SQUARE), "k.")
-            x, y = strings.decode(segments.ravel(), SQUARE)
+            segments = np.reshape([values[name] for name in names], (2, 3))
+            for i, digit in enumerate(segments.flat):
+                text.text(i % 3, i // 3, str(digit), size=22, ha="center", va="center")
+            for first, ax in enumerate([whole, zoomed]):
+                for depth in 1, 2:
+                    corner = strings.decode(segments[:, first : first + depth].ravel(), square)
+                    side, color = 5.0**-depth, colors[first + depth - 1]
+                    ax.add_patch(Rectangle(tuple(corner), side, side, fc=color, alpha=0.3 * depth))
+                ax.plot(*strings.decode(segments[:, first:].ravel(), square), "k.")
+            x, y = strings.decode(segments.ravel(), square)
             return (
                 f"The string {strings.show(segments.ravel(), 2)} is the point ({x:.3f}, {y:.3f})."
             )
 
-        return Scene(draw)
+        def grab(pointer: Pointer) -> dict[str, int] | None:
+            if pointer.ax is whole:
+                string = strings.encode(np.clip([pointer.x, pointer.y], 0, 1), square, digits=3)
+                return dict(zip(names, string.tolist(), strict=True))
+            if pointer.ax is not text or pointer.phase != "down":
+                return None
+            name = f"x{np.clip(round(pointer.y), 0, 1)}_{np.clip(round(pointer.x), 0, 2)}"
+            return {name: (live[name].value + 1) % 5}
 
-    live = {
-        f"x{variable}_{place}": slider(
-            f"x{'₁₂'[variable]}, digit {place + 1}", (1 + place + variable) % 5, 0, 4
-        )
-        for place in range(3)
-        for variable in range(2)
-    }
+        return Scene(draw, grab=grab)
+
     return Explorer(
-        "How many steps of digit 3 move the point as far as one of digit 1?", scene, live
+        "How many steps of digit 3 move the point as far as one of digit 1?",
+        scene,
+        live,
+        prediction=Prediction(
+            ["3", "10", "25", "125"], "25. Each digit is worth five of the next."
+        ),
+        how="Click a digit to add one to it, or drag in the whole box and watch the digits.",
     )
 
 
 def cycle() -> Explorer:
     """Apply λ again and again."""
+    square = [(0, 1), (0, 1)]
+    angles = np.pi / 2 - 2 * np.pi * np.arange(5) / 5
+    seats = np.column_stack([np.cos(angles), np.sin(angles)])
 
-    def scene(figure: Figure, string: str) -> Scene:
+    def scene(figure: Figure) -> Scene:
         ring, box = figure.subplots(1, 2)
-        angles = np.pi / 2 - 2 * np.pi * np.arange(5) / 5
-        seats = np.column_stack([np.cos(angles), np.sin(angles)])
-        for power, state in enumerate(strings.expand(string)):
-            ring.text(
-                *seats[power], strings.show(state, 2), ha="center", va="center", family="monospace"
-            )
-            ring.annotate(
-                "",
-                0.55 * seats[(power + 1) % 5],
-                0.55 * seats[power],
-                arrowprops={"arrowstyle": "->"},
-            )
+        for start, end in zip(seats, np.roll(seats, -1, axis=0), strict=True):
+            ring.annotate("", 0.55 * end, 0.55 * start, arrowprops={"arrowstyle": "->"})
         ring.set(xlim=(-1.6, 1.6), ylim=(-1.3, 1.4), aspect="equal", title="each arrow is one λ")
         ring.set_axis_off()
-        _grid(box, "the five states as points")
-        points = strings.decode(strings.expand(string), SQUARE)
-        box.plot(*points.T, "o", color=GREY)
+        ticks = np.linspace(0, 1, 6)
+        box.set(xlim=(-0.02, 1), ylim=(-0.02, 1), xticks=ticks, yticks=ticks, aspect="equal")
+        box.set(xlabel="x₁", ylabel="x₂", title="the five states as points")
+        box.grid(color="0.85")
 
-        def draw(power: int) -> str:
-            x, y = seats[power % 5]
-            ring.add_patch(Rectangle((x - 0.42, y - 0.14), 0.84, 0.3, fc=BLUE, alpha=0.25))
-            box.plot(*points[power % 5], "o", color=BLUE, ms=12)
+        def draw(power: int, string: str) -> str:
+            states = strings.expand(string)
+            for seat, state in zip(seats, states, strict=True):
+                ring.text(
+                    *seat, strings.show(state, 2), ha="center", va="center", family="monospace"
+                )
+            ring.add_patch(
+                Rectangle(seats[power % 5] - [0.42, 0.14], 0.84, 0.3, fc=ORANGE, alpha=0.3)
+            )
+            points = strings.decode(states, square)
+            box.plot(*points.T, "o", color=GREY)
+            box.plot(*points[power % 5], "s", color=ORANGE, ms=16, alpha=0.5)
+            handle(box, *points[0])
             return (
-                f"λ to the power {power} turns {string} into "
-                f"{strings.show(strings.lam(string, power), 2)}."
+                f"λ to the power {power} turns {string} into {strings.show(states[power % 5], 2)}."
             )
 
-        return Scene(draw)
+        def grab(pointer: Pointer) -> dict[str, str] | None:
+            place = np.clip([pointer.x, pointer.y], 0, 1)
+            return (
+                {"string": strings.show(strings.encode(place, square, 3), 2)}
+                if pointer.ax is box
+                else None
+            )
 
-    live = {"power": slider("power of λ", 0, -4, 9)}
-    settings = {"string": menu("string", ["134 012", "000 000", "222 222", "041 300"])}
-    return Explorer("Can two of the five states share a column of the grid?", scene, live, settings)
+        return Scene(draw, grab=grab)
+
+    return Explorer(
+        "Can two of the five states share a column of the grid?",
+        scene,
+        {"power": slider("power of λ", 0, -4, 9), "string": Held("string", "134 012")},
+        prediction=Prediction(
+            ["yes", "no"], "No. The first digit takes each of its five values once.", veil=True
+        ),
+        how="Drag the blue point anywhere, and try to put two states in one column.",
+    )
 
 
 def comparison() -> Explorer:
     """Compare two strings, then expand the result, digit by digit."""
-    string = strings.parse("13414001")
+    string, order = strings.parse("13414001"), [2, 5, 0, 7, 3, 6, 1, 4]
+    toggled = Held("digits clicked", ())
 
     def scene(figure: Figure, kind: int) -> Scene:
         ax = figure.subplots()
-        names = ["partner", "string", "compared", "λ¹ of it", "λ² of it", "λ³ of it", "λ⁴ of it"]
-        ax.set_yticks(range(7), names)
+        ax.set_yticks(
+            range(7),
+            ["partner", "string", "compared", "λ¹ of it", "λ² of it", "λ³ of it", "λ⁴ of it"],
+        )
         ax.set(
             xticks=range(1, 9), xlim=(0.4, 8.6), ylim=(6.6, -0.6), xlabel="position in the string"
         )
 
-        def draw(shared: int) -> str:
-            repeats = np.isin(np.arange(8), [2, 5, 0, 7, 3, 6, 1, 4][:shared])
+        def draw(shared: int, toggled: tuple[int, ...]) -> str:
+            repeats = np.isin(range(8), order[:shared]) ^ np.isin(range(8), toggled)
             partner = np.where(repeats, string, strings.lam(string, 2))
             table = np.vstack(
                 [partner, string, strings.expand(strings.compare_pair(string, partner, kind))]
@@ -123,10 +166,19 @@ def comparison() -> Explorer:
                 f"Shaded digits equal the string's. The five offspring keep {kept} of its 8 digits."
             )
 
-        return Scene(draw)
+        def grab(pointer: Pointer) -> dict[str, Any] | None:
+            clicked = set(toggled.value) ^ {round(pointer.x) - 1}
+            return {"toggled": tuple(sorted(clicked))} if pointer.phase == "down" else None
 
-    live = {"shared": slider("digits in common", 3, 0, 8)}
-    settings = {"kind": menu("comparison", {"first kind (λ)": 1, "second kind (λ⁻¹)": 2})}
+        return Scene(draw, grab=grab)
+
     return Explorer(
-        "Which offspring gets back the digits that the two strings share?", scene, live, settings
+        "Comparison adds 1 to the shared digits. Which power of λ then gives them back?",
+        scene,
+        {"shared": slider("digits in common", 3, 0, 8), "toggled": toggled},
+        {"kind": menu("comparison", {"first kind (λ)": 1, "second kind (λ⁻¹)": 2})},
+        prediction=Prediction(
+            ["λ¹", "λ²", "λ³", "λ⁴"], "λ⁴, since 1 + 4 is a full turn.", veil=True
+        ),
+        how="Click a column, to make the partner agree or disagree there.",
     )

@@ -1,21 +1,31 @@
-"""Lesson 03."""
+"""Explorers for wave-like lifetimes, bounds and e-scores."""
 
-from functools import cache
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from ... import datasets, plots
-from ...inference import diagnostics, fit
-from ...models import DEEPEST_DIP, WaveI, WaveII
-from ...plots import BLUE, COLORS, GREY, RED, ages_of
-from .._explorer import Explorer, Scene, menu, slider
-from ._shared import key
+import relmeta as rm
+from relmeta.course import (
+    Explorer,
+    Held,
+    Pointer,
+    Prediction,
+    Scene,
+    bounding_scene,
+    forgiving,
+    handle,
+    key,
+    menu,
+    slider,
+)
+from relmeta.plots import BLUE, GREY, RED, age_label, ages_of
 
 
 def wave_shapes() -> Explorer:
     """Shape the two wave-like hazards."""
-    x = np.linspace(0, 12, 300)
+    x = np.linspace(0.001, 12, 300)
 
     def scene(figure: Figure) -> Scene:
         left, right = figure.subplots(1, 2)
@@ -25,86 +35,190 @@ def wave_shapes() -> Explorer:
         key(left, {"Type I": {"color": BLUE}, "Type II": {"color": RED}})
 
         def draw(alpha: float, gamma: float) -> str:
-            left.plot(x, WaveI(alpha, gamma).hazard(x), color=BLUE)
-            right.plot(x, WaveI(alpha, gamma).sf(x), color=BLUE)
-            left.plot(x, gamma + alpha * np.sinc(alpha * x / np.pi), color=RED)
-            if gamma < DEEPEST_DIP * alpha:
+            left.plot(x, rm.WaveI(alpha, gamma).hazard(x), color=BLUE)
+            right.plot(x, rm.WaveI(alpha, gamma).sf(x), color=BLUE)
+            hazard, least = gamma + np.sin(alpha * x) / x, rm.models.DEEPEST_DIP * alpha
+            style = "-" if gamma >= least else ":"
+            left.plot(x, hazard, style, color=RED)
+            right.plot(x, np.exp(-np.cumsum(hazard) * (x[1] - x[0])), style, color=RED)
+            handle(left, np.pi / alpha, gamma)
+            if gamma < least:
                 return (
-                    "Type II is no distribution here: its hazard is negative unless γ ≥ "
-                    f"{DEEPEST_DIP * alpha:.3f}."
+                    "Type II's hazard goes negative, so its reliability would rise (dotted). It "
+                    f"needs γ ≥ {least:.3f}."
                 )
-            right.plot(x, WaveII(alpha, gamma).sf(x), color=RED)
             return (
                 f"At age zero Type I's hazard is γ + α² = {gamma + alpha**2:.2f}, and Type II's "
                 f"γ + α = {gamma + alpha:.2f}."
             )
 
-        return Scene(draw)
-
-    live = {
-        "alpha": slider("α (frequency)", 1.2, 0.1, 3, 0.05),
-        "gamma": slider("γ (level)", 0.3, 0, 1, 0.01),
-    }
-    return Explorer("What happens to each type's reliability as γ falls to zero?", scene, live)
-
-
-def newton_start() -> Explorer:
-    """Choose where Newton's method starts, on the Type I likelihood of the Halfbeak gaps."""
-    reference = fit(datasets.load("halfbeak").gaps(), "wave-1")
-
-    @cache
-    def climb(alpha: float) -> tuple[np.ndarray, list[float]]:
-        path = fit(
-            reference.data, "wave-1", "newton", start=[alpha, reference.params["gamma"]]
-        ).search.path  # type: ignore[union-attr]
-        return path[:, 0], [WaveI(*point).loglik(reference.data) for point in path]
-
-    def scene(figure: Figure) -> Scene:
-        ax = plots.profile_plot(reference, figure.subplots(), depth=14)
-        ax.set(xlim=(0, 0.3), xlabel="α (per hour)")
-        key(ax, {"Newton's steps": {"color": COLORS["newton"], "marker": "."}})
-
-        def draw(alpha: float) -> str:
-            along, heights = climb(alpha)
-            ax.plot(along, heights, ".-", color=COLORS["newton"])
-            ax.plot(along[-1], heights[-1], "*", color=COLORS["newton"], ms=15)
+        def grab(pointer: Pointer) -> dict[str, float] | None:
             return (
-                f"From α = {alpha:.3f}, Newton takes {len(along) - 1} steps to α = "
-                f"{along[-1]:.4f}, "
-                f"which is {reference.loglik - heights[-1]:z.3f} below the highest peak."
+                {"alpha": np.pi / max(pointer.x, 0.1), "gamma": pointer.y}
+                if pointer.ax is left
+                else None
             )
 
-        return Scene(draw)
+        return Scene(draw, grab=grab)
 
-    live = {"alpha": slider("start α", 0.03, 0.005, 0.29, 0.005)}
-    return Explorer("Does a start nearer to the highest peak always end nearer to it?", scene, live)
+    return Explorer(
+        "With the level γ at zero, will every Type I unit fail in the end?",
+        scene,
+        {
+            "alpha": slider("α (frequency)", 1.2, 0.1, 3, 0.05),
+            "gamma": slider("γ (level)", 0.3, 0, 1, 0.01),
+        },
+        prediction=Prediction(
+            ["yes", "no"],
+            "No. The wave has a finite area, so the reliability levels off above zero.",
+        ),
+        how="Drag the first trough of the blue hazard: sideways for α, up and down for γ.",
+    )
 
 
-def e_scores() -> Explorer:
-    """Push a Type I fit off its estimate, and see the e-scores react."""
+@forgiving
+def trading_peaks(data: Any = None) -> Explorer:
+    """Drag one of the short failure times, and watch Type I's peaks trade places."""
+    from scipy.special import sici
+
+    record = data or rm.datasets.load("halfbeak").gaps()
+    reference = rm.fit(record, "wave-1")
+    if not record.sample.is_plain or reference.params["alpha"] == 0 or len(record) > 500:
+        raise ValueError(
+            "This explorer needs up to 500 exact or censored times, on which Type I finds a wave."
+        )
+    alphas, gamma = (
+        reference.params["alpha"] * np.linspace(0.05, 2.5, 500),
+        reference.params["gamma"],
+    )
+    reach = 8 / reference.params["alpha"]
+    movable = np.flatnonzero((record.times < reach) & ~record.censored)
+    times = Held("short times", tuple(record.times[movable].tolist()))
+
+    def terms(t: np.ndarray, failed: Any) -> np.ndarray:
+        wave = (np.sin(np.outer(alphas, t)) / t) ** 2
+        cumulative = gamma * t + alphas[:, None] * sici(2 * np.outer(alphas, t))[0] - wave * t
+        return np.sum(failed * np.log(gamma + wave) - cumulative, axis=1)
+
+    others = terms(np.delete(record.times, movable), np.delete(~record.censored, movable))
+
+    def scene(figure: Figure) -> Scene:
+        left, right = figure.subplots(1, 2, width_ratios=(2, 3))
+        left.set(
+            xlim=(0, reach),
+            ylim=(-1, len(movable)),
+            yticks=[],
+            xlabel=age_label(record),
+            title="the shortest lives",
+        )
+        right.plot(
+            alphas, others + terms(record.times[movable], True), color="0.8", label="as recorded"
+        )
+        right.set(
+            ylim=(reference.loglik - 9, reference.loglik + 5),
+            xlabel="α",
+            ylabel="ℓ, with γ held at its estimate",
+        )
+        right.legend(loc="upper right")
+        rows, held = np.argsort(np.argsort(record.times[movable])), [0]
+
+        def draw(times: tuple[float, ...]) -> str:
+            left.hlines(rows, 0, times, color=GREY, lw=1)
+            left.plot(times, rows, "o", color=RED)
+            heights = others + terms(np.array(times), True)
+            right.plot(alphas, heights, color="black")
+            right.plot(alphas[heights.argmax()], heights.max(), "*", color=BLUE, ms=14)
+            return f"The highest peak (star) is at α = {alphas[heights.argmax()]:.3f}."
+
+        def grab(pointer: Pointer) -> dict[str, Any] | None:
+            if pointer.phase == "down":
+                held[0] = int(np.abs(rows - pointer.y).argmin())
+            moved = list(times.value)
+            moved[held[0]] = round(max(pointer.x, reach / 200), 3)
+            return {"times": tuple(moved)} if pointer.ax is left else None
+
+        return Scene(draw, grab=grab)
+
+    prediction = Prediction(
+        ["it can only slide a little", "it can jump"],
+        "It can jump. Each peak only slides, but a lower one may overtake the highest.",
+    )
+    return Explorer(
+        "Move one failure time smoothly. What can the estimate of α do?",
+        scene,
+        {"times": times},
+        prediction=None if data else prediction,
+        how="Drag the red end of a life slowly along its line, and watch the star.",
+    )
+
+
+@forgiving
+def bounding(
+    value: Callable,
+    bound: Callable,
+    span: tuple[float, float],
+    labels: tuple[str, str] = ("x", "value"),
+) -> Explorer:
+    """Play branch and bound for the highest `value(x)`, where `bound(a, b)` is a ceiling on it."""
+
+    def scene(figure: Figure) -> Scene:
+        return bounding_scene(figure, value, bound, span, labels, maximise=True)
+
+    prediction = Prediction(
+        ["yes, if the peak is narrow", "no"],
+        "No. That range's ceiling is at least as high as the peak, and so as the best value found.",
+    )
+    question = "Could the range that holds the highest peak ever be dropped?"
+    return Explorer(
+        question, scene, prediction=prediction, how="Press Step on, one round at a time."
+    )
+
+
+@forgiving
+def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
+    """Push the first two parameters off their estimates, and see the e-scores react."""
 
     def scene(figure: Figure, name: str) -> Scene:
-        data = datasets.load(name).gaps()
-        reference, t = fit(data, "wave-1"), ages_of(data)
-        failures, expected = np.sort(data.times), diagnostics.e_scores(reference)["expected"]
-        left, right = figure.subplots(1, 2)
-        key(plots.reliability_plot(data, left), {"Type I": {"color": BLUE}})
+        record = data or rm.datasets.load(name).gaps()
+        reference, t = rm.fit(record, model), ages_of(record)
+        expected, names = rm.diagnostics.e_scores(reference)["expected"], list(reference.params)[:2]
+        pad, left, right = figure.subplots(1, 3, width_ratios=(2, 3, 3))
+        pad.set(
+            xlim=(0, 5),
+            ylim=(0.2, 2),
+            xlabel=f"{names[0]} ÷ its estimate",
+            ylabel=f"{names[-1]} ÷ its estimate",
+        )
+        pad.plot(1, 1, "k+", ms=16)
+        key(rm.plots.reliability_plot(record, left), {reference.model: {"color": BLUE}})
         right.axline((0, 0), slope=1, color=GREY, lw=1)
         right.set(xlim=(0, 6), ylim=(0, 10), xlabel="expected e-score", ylabel="observed e-score")
 
         def draw(wave: float, level: float) -> str:
-            model = WaveI(wave * reference.params["alpha"], level * reference.params["gamma"])
-            left.plot(t, model.sf(t), color=BLUE)
-            right.plot(expected, model.cumulative_hazard(failures), ".", color=BLUE)
-            return f"ℓ is {reference.loglik - model.loglik(data):z.2f} below its maximum."
+            factors = zip(names, (max(wave, 1e-6), level), strict=False)
+            yours = reference.model_with(
+                **{n: factor * reference.params[n] for n, factor in factors}
+            )
+            scores = yours.cumulative_hazard(record.times) - yours.cumulative_hazard(record.entry)
+            handle(pad, wave, level)
+            left.plot(t, yours.sf(t), color=BLUE)
+            right.plot(expected, np.sort(scores[~record.censored]), ".", color=BLUE)
+            return f"ℓ is {reference.loglik - yours.loglik(record):z.2f} below its maximum."
 
-        return Scene(draw)
+        return Scene(draw, grab=lambda p: {"wave": p.x, "level": p.y} if p.ax is pad else None)
 
-    live = {
-        "wave": slider("α ÷ its estimate", 1, 0, 5, 0.1),
-        "level": slider("γ ÷ its estimate", 1, 0.2, 2, 0.05),
-    }
-    settings = {"name": menu("gaps of", ["halfbeak", "lhd_hydraulics"])}
+    prediction = Prediction(
+        ["they tilt upward", "they tilt downward", "they all rise alike"],
+        "They tilt upward. The level adds γt to each score, which is most for the longest lives.",
+    )
     return Explorer(
-        "Which parameter tilts the line of e-scores, and which one lifts it?", scene, live, settings
+        "What happens to the e-scores if the constant level γ is too high?",
+        scene,
+        {
+            "wave": slider("first ÷ its estimate", 1, 0, 5, 0.1),
+            "level": slider("second ÷ its estimate", 1, 0.2, 2, 0.05),
+        },
+        {"name": menu("gaps of", ["your data"] if data else ["halfbeak", "lhd_hydraulics"])},
+        prediction=None if data or model != "wave-1" else prediction,
+        how="Drag the blue dot away from the estimate (+). Can you straighten the e-scores?",
     )

@@ -8,13 +8,14 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..._common import bundled, html_block
+from ..._common import bundled, html_block, require
 from ...data import ROLES, ColumnWarning, preview, read_data
 from ...inference import compare, fit
 from ...models import FAMILIES
-from ...redundancy import allocate, read_problem
+from ...redundancy import allocate, read_parts, read_problem
 from ...report import Report
-from .._explorer import LABELLED, Controls, Panel, button, menu, row, slider
+from .._controls import LABELLED, Controls, button, menu, row, slider
+from .._panel import Panel, settings_of
 
 DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
 
@@ -24,6 +25,7 @@ class _FilePanel(Panel):
 
     def __init__(self, question: str, example: Any, controls: Controls) -> None:
         super().__init__(question)
+        self.question.value = html_block(f"<b>{escape(question)}</b>")
         self.example, self.controls = example, controls
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
         self.pasted = widgets.Textarea(
@@ -80,6 +82,17 @@ class _FilePanel(Panel):
                 for title, body in folded.items()
             )
             self.say(f"Showing {'the example, ' * (source is self.example)}{name}.")
+
+        self.remember()
+
+    def caption(self) -> str:
+        shown = {key: c for key, c in self.controls.items() if c.value != self._defaults[c]}
+        conclusion = self._shown.conclusion if self._shown else {}
+        sentences = html_block(
+            escape(" ".join(line for lines in conclusion.values() for line in lines))
+        )
+        code = html_block(f"<pre>{escape(self.code)}</pre>")
+        return self.status.value + settings_of(shown) + sentences + code
 
     def reset(self) -> None:
         self._file, self.pasted.value = None, ""
@@ -200,15 +213,38 @@ class _DataPanel(_FilePanel):
 
 class _SystemPanel(_FilePanel):
     def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
-        seconds = self.controls["time_limit"].value
-        design = allocate(read_problem(source), time_limit=seconds)
+        seconds, target = self.controls["time_limit"].value, self.controls["target"].value
+        is_toml = name.endswith(".toml") or (isinstance(source, str) and "paths" in source)
+        for key in "limits", "paths":
+            self.controls[key].layout.display = "none" if is_toml else None
+        problem: Any
+        if is_toml:
+            problem, reading = read_problem(source), f"rm.read_problem({name!r})"
+        else:
+            pairs = re.findall(r"([^,=]+)=\s*([\d.]+)", self.controls["limits"].value)
+            stated = self.controls["limits"].value.count("=")
+            require(len(pairs) == stated > 0, "Give the limits as: cost=130, weight=191")
+            limits = {resource.strip(): float(amount) for resource, amount in pairs}
+            paths = [
+                [n.strip() for n in path.split(",")]
+                for path in self.controls["paths"].value.split(";")
+                if path.strip()
+            ]
+            problem = read_parts(source, limits, paths or None, name=name)
+            reading = f"rm.read_parts({name!r}, {limits}, {paths or None})"
+        require(
+            re.fullmatch(r"(0?\.\d+)?", target), "Give the target as a reliability, such as 0.98."
+        )
+        design = allocate(
+            problem, target=float(target) if target else None, time_limit=seconds, progress=False
+        )
         lines = [
-            f"problem = rm.read_problem({name!r})",
-            f"design = rm.allocate(problem, time_limit={seconds})",
-            "print(design, design.shadow_prices(), sep='\\n')",
+            f"problem = {reading}",
+            f"design = rm.allocate(problem, target={target or None}, time_limit={seconds})",
+            "print(design)",
             "design.plot()",
         ]
-        return Report.of_design(design, seconds / 3), lines
+        return Report.of_design(design, seconds / 3 * design.proved), lines
 
 
 def _text(label: str, hint: str) -> widgets.Text:
@@ -247,8 +283,17 @@ def your_data(example: Any = None) -> _FilePanel:
 
 
 def your_system() -> _FilePanel:
-    """Upload or paste a redundancy problem in TOML, and get the best design and a report."""
-    controls = {"time_limit": slider("time limit (s)", 15, 1, 120)}
-    controls["time_limit"].continuous_update = False
-    question = "Which of your limits holds reliability back most?"
-    return _SystemPanel(question, bundled("data") / "bridge.toml", controls)
+    """Upload or paste a list of parts, or a problem in TOML, and get the best design."""
+    controls = {
+        "limits": _text("limits", "cost=130, weight=191"),
+        "paths": _text("paths", "A, B; C, D (blank for a series)"),
+        "target": _text("target", "0.98, to find the least cost"),
+        "time_limit": slider("time limit (s)", 15, 1, 120),
+    }
+    controls["limits"].value, controls["time_limit"].continuous_update = (
+        "cost=130, weight=191",
+        False,
+    )
+    return _SystemPanel(
+        "Which of your limits holds reliability back most?", bundled("data") / "fyffe.csv", controls
+    )

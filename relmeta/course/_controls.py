@@ -1,0 +1,45 @@
+"""Controls for explorers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as widgets
+
+Controls = dict[str, widgets.ValueWidget]
+LABELLED: dict[str, Any] = {"style": {"description_width": "150px"}, "layout": {"width": "470px"}}
+
+
+def slider(
+    label: str, value: float, low: float, high: float, step: float = 1
+) -> widgets.ValueWidget:
+    """Return a slider, of whole numbers if `step` is an int."""
+    kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
+    decimals = len(str(step).partition(".")[2])
+    digits = f".{decimals}f" if decimals < 5 and "e" not in str(step) else ".3g"
+    return kind(
+        value, min=low, max=high, step=step, description=label, readout_format=digits, **LABELLED
+    )
+
+
+def menu(label: str, options: Any) -> widgets.Dropdown:
+    """Return a menu of values, or of the labels in a dict. The first is chosen."""
+    return widgets.Dropdown(options=options, description=label, **LABELLED)
+
+
+class Held(widgets.ValueWidget):
+    """A value with no control of its own, which the reader changes in the picture."""
+
+    def __init__(self, label: str, value: Any) -> None:
+        super().__init__(value=value)
+        self.description = label
+
+
+def button(label: str, action: Callable[[], object], **looks: Any) -> widgets.Button:
+    made = widgets.Button(description=label, layout={"width": "auto"}, **looks)
+    made.on_click(lambda _: action())
+    return made
+
+
+def row(*children: widgets.Widget) -> widgets.HBox:
+    shown = [child for child in children if not isinstance(child, Held)]
+    return widgets.HBox(shown, layout={"flex_flow": "row wrap"})

@@ -1,0 +1,166 @@
+"""Pieces that several explorers use, and that yours may."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._common import Array, require
+from ..optimize import functions, minimize
+from ..plots import BLUE, GREY, color_of
+from ._explorer import Scene
+
+Progress = Callable[[float], None]
+
+
+def some_of(states: Sequence[dict[str, Any]], most: int = 90) -> list[dict[str, Any]]:
+    """Pick a playable number of a run's states, more of them early when most happens."""
+    picks = np.linspace(0, 1, most) ** 2 * (len(states) - 1)
+    return (
+        list(states) if len(states) <= most else [states[i] for i in np.unique(picks.astype(int))]
+    )
+
+
+def as_problem(
+    function: Callable[[Array], Any], bounds: Any, variables: int = 0
+) -> functions.Problem:
+    """Wrap a function of one point. The least value that two long searches find is its minimum."""
+    require(bounds is not None, "Give bounds too: one (low, high) pair for each variable.")
+    runs = [
+        minimize(function, bounds, m, rng=0, max_evaluations=6000)
+        for m in ("lambda-refined", "levy-de")
+    ]
+    best = min(runs, key=lambda run: run.fun)
+    require(best.success, best.message)
+    require(
+        variables in (0, len(best.x)), f"This explorer draws functions of {variables} variables."
+    )
+
+    def of_many(points: Array) -> Array:
+        return np.apply_along_axis(function, 0, points)
+
+    return functions.Problem(
+        "your function", of_many, np.array(bounds, dtype=float), best.fun, best.x, True
+    )
+
+
+def grid_over(box: Any, count: int) -> Array:
+    """Return a grid of points (2, count, count) over a box of two variables."""
+    across, up = (np.linspace(low, high, count) for low, high in box)
+    return np.array(np.meshgrid(across, up))
+
+
+def landscape(ax: Axes, x: Array, y: Array, heights: Array) -> None:
+    """Shade a function to be minimised: the lower, the darker."""
+    finite = heights[np.isfinite(heights)]
+    levels = np.unique(np.quantile(finite, [0, 0.003, 0.015, 0.05, 0.12, 0.25, 0.45, 0.7, 1]))
+    shades = [str(shade) for shade in np.linspace(0.55, 1, len(levels) - 1)]
+    ax.contourf(x, y, heights, levels, colors=shades)
+
+
+def handle(ax: Axes, x: Any, y: Any, color: str = BLUE) -> None:
+    """Mark something that can be dragged."""
+    ax.plot(x, y, "o", color=color, ms=11, mec="white", mew=1.5, zorder=9, clip_on=False)
+
+
+def key(ax: Axes, entries: dict[str, dict[str, Any]], **placing: Any) -> None:
+    """Add legend entries for artists that will be drawn later."""
+    for label, style in entries.items():
+        ax.plot([], [], label=label, **style)
+    ax.legend(**placing)
+
+
+def growing_histories(
+    ax: Axes, runs: Mapping[str, Any], minimum: float, floor: float, label: str
+) -> Callable[[float], None]:
+    """Set up axes for runs of `minimize`, and return a function that draws them up to a budget."""
+    errors = {
+        name: np.maximum(run.history["fun"].to_numpy() - minimum, floor)
+        for name, run in runs.items()
+    }
+    spent = {name: run.history["nfev"].to_numpy() for name, run in runs.items()}
+    highest = max(np.max(each, where=np.isfinite(each), initial=floor) for each in errors.values())
+    first, last = (f(np.concatenate(list(spent.values()))) for f in (np.min, np.max))
+    ax.set(xscale="log", yscale="log", xlabel="evaluations", ylabel=label)
+    ax.set(xlim=(0.8 * first, 1.2 * last), ylim=(floor / 3, 5 * highest))
+
+    def draw(budget: float) -> None:
+        for name in runs:
+            shown = spent[name] <= budget
+            ax.plot(
+                spent[name][shown],
+                errors[name][shown],
+                color=color_of(name),
+                marker=".",
+                markevery=[-1] if shown.any() else None,
+            )
+
+    return draw
+
+
+def bounding_scene(
+    figure: Figure,
+    value: Callable[[float], float],
+    bound: Callable[[float, float], float],
+    span: tuple[float, float],
+    labels: tuple[str, str],
+    maximise: bool,
+) -> Scene:
+    """Play branch and bound in one variable: halve each range that could still hold the best."""
+    sign, ranges, rounds = 1 if maximise else -1, [span], []
+    best = (-np.inf, np.nan)
+    while len(rounds) < 11 and 0 < len(ranges) < 600:
+        best = max([best, *((sign * value(sum(r) / 2), sum(r) / 2) for r in ranges)])
+        bounds = np.array([bound(*r) for r in ranges])
+        kept = sign * bounds >= best[0]
+        rounds.append((np.array(ranges), bounds, kept, best))
+        ranges = [
+            half
+            for (a, b), keep in zip(ranges, kept, strict=True)
+            if keep
+            for half in ((a, (a + b) / 2), ((a + b) / 2, b))
+        ]
+    gaps = [max(np.max(sign * bounds) - top[0], 1e-300) for _, bounds, _, top in rounds]
+
+    left, right = figure.subplots(1, 2, width_ratios=(5, 2))
+    x = np.linspace(*span, 400)
+    heights = np.array(list(map(value, x)))
+    left.plot(x, heights, color="0.75", lw=1, label="the function (the search never sees it whole)")
+    reach = abs(np.quantile(sign * heights, 0.25) - best[0])
+    shown = sorted([sign * (best[0] - 1.2 * reach), sign * (best[0] + 1.2 * reach)])
+    left.set(
+        xlabel=labels[0], ylabel=labels[1], ylim=shown if maximise else (max(shown[0], 0), shown[1])
+    )
+    styles = {"bound on a range still open": BLUE, "on a range that was dropped": GREY}
+    key(
+        left,
+        {name: {"color": c, "lw": 3} for name, c in styles.items()},
+        loc="upper right",
+        frameon=True,
+    )
+    right.set(
+        xlim=(-0.5, len(rounds)),
+        ylim=(max(min(gaps), max(gaps) * 1e-9) / 2, max(gaps) * 2),
+        yscale="log",
+    )
+    right.set(xlabel="round of halving", ylabel="gap: best bound to best value")
+
+    def draw(frame: int) -> str:
+        for age, (ends, bounds, kept, _) in enumerate(rounds[: frame + 1]):
+            levels = np.clip(bounds, *left.get_ylim())
+            for chosen, color in (~kept, GREY), (kept & (age == frame), BLUE):
+                left.hlines(levels[chosen], *ends[chosen].T, color=color, lw=3, clip_on=False)
+        _, _, kept, (top, place) = rounds[frame]
+        left.plot(span, [sign * top] * 2, "k:", lw=1)
+        left.plot(place, sign * top, "k*", ms=11)
+        right.plot(gaps[: frame + 1], "k.-")
+        return (
+            f"Round {frame}: {np.sum(~kept)} ranges dropped, {np.sum(kept)} still open. The best "
+            "value "
+            f"found (star) is {sign * top:.5g}, and nothing can beat it by more than "
+            f"{gaps[frame]:.2g}."
+        )
+
+    return Scene(draw, len(rounds))

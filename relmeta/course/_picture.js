@@ -1,0 +1,85 @@
+// Shows a figure, and reports where it is pressed or dragged, as shares of its width and height.
+// Only one report is on its way at a time, so a quick drag never builds a queue.
+
+const HELP = "Arrow keys move the ring. Enter presses; Shift with an arrow drags.";
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+function render({ model, el }) {
+  el.innerHTML = `<div class="relmeta-picture" style="position:relative;max-width:820px">
+    <img draggable="false" style="display:block;width:100%">
+    <div hidden style="position:absolute;width:14px;height:14px;margin:-9px;border-radius:50%;
+      border:2px solid #000;box-shadow:0 0 0 2px #fff;pointer-events:none"></div></div>`;
+  const frame = el.firstChild;
+  const [image, ring] = frame.children;
+
+  const waiting = [];
+  let busy = false;
+  function next() {
+    busy = waiting.length > 0;
+    frame.dataset.busy = busy;
+    if (busy) model.send(waiting.shift());
+  }
+  function report(phase, [x, y]) {
+    if (phase === "move" && waiting.at(-1)?.phase === "move") waiting.pop();
+    waiting.push({ phase, x, y });
+    if (!busy) next();
+  }
+
+  function show() {
+    URL.revokeObjectURL(image.src);
+    image.src = URL.createObjectURL(new Blob([model.get("value")], { type: "image/png" }));
+    const active = model.get("active");
+    image.alt = model.get("description") + (active ? ` ${HELP}` : "");
+    frame.title = active ? HELP : "";
+    frame.tabIndex = active ? 0 : -1;
+    frame.style.cursor = active ? "crosshair" : "";
+    frame.style.touchAction = active ? "none" : "";
+  }
+
+  function placeOf(event) {
+    const box = image.getBoundingClientRect();
+    return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+  }
+  let place = [0.5, 0.5];
+  frame.onpointerdown = (event) => {
+    if (!model.get("active") || event.button) return;
+    frame.setPointerCapture(event.pointerId);
+    report("down", (place = placeOf(event)));
+  };
+  frame.onpointermove = (event) => {
+    if (frame.hasPointerCapture(event.pointerId)) report("move", (place = placeOf(event)));
+  };
+  frame.onlostpointercapture = () => report("up", place);
+
+  let dragging = false;
+  frame.dataset.lmSuppressShortcuts = true; // or Jupyter would take the arrow keys
+  frame.onkeydown = (event) => {
+    const arrow = ARROWS[event.key];
+    if (!model.get("active") || !(arrow || event.key === "Enter")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (!arrow || (event.shiftKey && !dragging)) report("down", place);
+    if (arrow) place = place.map((at, i) => Math.min(1, Math.max(0, at + arrow[i] * [0.01, 0.025][i])));
+    dragging = Boolean(arrow) && event.shiftKey;
+    if (dragging) report("move", place);
+    if (!arrow) report("up", place);
+    ring.hidden = false;
+    Object.assign(ring.style, { left: `${100 * place[0]}%`, top: `${100 * place[1]}%` });
+  };
+  frame.onkeyup = (event) => {
+    if (event.key === "Shift" && dragging) report("up", place);
+    dragging &&= event.key !== "Shift";
+  };
+  frame.onblur = () => (ring.hidden = true);
+
+  model.on("msg:custom", next);
+  model.on("change:value", show);
+  model.on("change:active", show);
+  show();
+  if (window.devicePixelRatio > 1.1) {
+    model.set("dense", true);
+    model.save_changes();
+  }
+}
+
+export default { render };

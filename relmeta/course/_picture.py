@@ -1,0 +1,59 @@
+"""A matplotlib figure that reports where it is pressed and dragged."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import anywidget
+import traitlets
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+
+class Pointer(NamedTuple):
+    """A place in the data coordinates of the axes where the press began."""
+
+    ax: Axes
+    x: float
+    y: float
+    phase: str  # "down", "move" or "up"
+
+
+class Picture(anywidget.AnyWidget):
+    """Shows a drawn figure, and calls `on_pointer` for the mouse, a finger or the keyboard."""
+
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
+    value = traitlets.Bytes().tag(sync=True)
+    description = traitlets.Unicode().tag(sync=True)
+    active = traitlets.Bool(False).tag(sync=True)
+    dense = traitlets.Bool(False).tag(sync=True)  # whether the screen has small pixels
+
+    def __init__(self, on_pointer: Callable[[Pointer], None]) -> None:
+        super().__init__()
+        self.on_pointer = on_pointer
+        self.figure = Figure()
+        self._held: int | None = None
+        self.on_msg(self._received)
+
+    def show(self, figure: Figure) -> None:
+        """Send what is on the figure's canvas now."""
+        self.figure, canvas = figure, figure.canvas
+        pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())  # type: ignore[attr-defined]
+        pixels.convert("RGB").save(stream := io.BytesIO(), "png", compress_level=1)
+        self.value = stream.getvalue()
+
+    def _received(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
+        try:
+            axes = self.figure.axes
+            pixel = self.figure.transFigure.transform((message["x"], 1 - message["y"]))
+            if message["phase"] == "down":
+                inside = (i for i, ax in enumerate(axes) if ax.bbox.padded(8).contains(*pixel))
+                self._held = next(inside, None)
+            if self._held is not None:
+                ax = axes[self._held]
+                x, y = ax.transData.inverted().transform(pixel.clip(ax.bbox.min, ax.bbox.max))
+                self.on_pointer(Pointer(ax, float(x), float(y), message["phase"]))
+        finally:
+            self.send({})  # ready for the next
