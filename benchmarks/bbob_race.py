@@ -3,7 +3,10 @@
 lambda-refined was developed on instances 1 to 10, in five variables. These are others.
 """
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 
 import relmeta as rm
 
@@ -16,8 +19,16 @@ ABLATIONS = {
 }
 
 
+def store(result):
+    """Write the curves that lesson 07 draws."""
+    overall = pd.concat({"all": result.targets_reached()}, names=["group"])
+    curves = pd.concat([overall, result.targets_reached(by_group=True)])
+    curves = curves.drop(index=list(ABLATIONS), level="method").iloc[:, ::-2].iloc[:, ::-1]
+    curves.round(3).to_csv(Path(__file__).parents[1] / "data" / "bbob_results.csv")
+
+
 def main():
-    for variables, instances in (5, 15), (2, 15), (10, 5), (20, 3):
+    for variables, instances in (5, 15), (2, 5), (10, 3), (20, 2):
         entrants = {name: name for name in RIVALS + OTHERS * (variables == 5)}
         result = rm.race(
             entrants | (ABLATIONS if variables == 5 else {}),
@@ -29,6 +40,8 @@ def main():
             workers=-1,
             progress=False,
         )
+        if variables == 5:
+            store(result)
         table = result.targets_reached(by_group=True).iloc[:, -1].unstack("group")
         table["all"] = result.targets_reached().iloc[:, -1]
         runs = result.runs.assign(instance=result.runs["problem"].str.split().str[2])

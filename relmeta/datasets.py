@@ -8,7 +8,7 @@ from ._common import bundled, require
 from .data import read_events, read_lifetimes
 from .redundancy import read_parts, read_problem
 
-__all__ = ["catalogue", "load"]
+__all__ = ["bbob_results", "catalogue", "load"]
 
 # name: kind, unit of time, description
 _CATALOGUE = {
@@ -34,6 +34,12 @@ _CATALOGUE = {
 def catalogue() -> pd.DataFrame:
     """Return the name, kind, unit and description of each data set."""
     return pd.DataFrame.from_dict(_CATALOGUE, "index", columns=["kind", "unit", "description"])
+
+
+def bbob_results() -> pd.DataFrame:
+    """Return a stored race on BBOB in five variables: `targets_reached`, by group and method."""
+    table = pd.read_csv(bundled("data") / "bbob_results.csv", index_col=["group", "method"])
+    return table.rename(columns=int).sort_index(level="group", sort_remaining=False)
 
 
 def load(name: str) -> Any:

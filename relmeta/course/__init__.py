@@ -7,7 +7,7 @@ from IPython.core.getipython import get_ipython
 
 from ..plots import STYLE
 from ._assignment import write_assignment as write_assignment
-from ._controls import Held, menu, slider
+from ._controls import Held, menu, progress_bar, slider
 from ._drawing import (
     Progress,
     as_problem,
@@ -49,6 +49,7 @@ __all__ = [
     "key",
     "landscape",
     "menu",
+    "progress_bar",
     "setup",
     "slider",
     "some_of",

@@ -4,6 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.display import display
+
+from .._stills import with_still
 
 Controls = dict[str, widgets.ValueWidget]
 LABELLED: dict[str, Any] = {"style": {"description_width": "150px"}, "layout": {"width": "470px"}}
@@ -32,6 +35,16 @@ class Held(widgets.ValueWidget):
     def __init__(self, label: str, value: Any) -> None:
         super().__init__(value=value)
         self.description = label
+
+
+def progress_bar(label: str) -> Callable[[float], None]:
+    """Show a bar, and return the function that moves it: give that as `progress=`."""
+    bar = widgets.FloatProgress(
+        max=1, description=label, style={"description_width": "initial"}, layout={"width": "470px"}
+    )
+    data, metadata = with_still(bar, {"text/plain": f"({label})"})
+    display(data, metadata=metadata, raw=True)
+    return lambda share: setattr(bar, "value", share)
 
 
 def button(label: str, action: Callable[[], object], **looks: Any) -> widgets.Button:
