@@ -112,3 +112,8 @@ def test_the_bbob_suite_and_its_targets(monkeypatch):
     _bbob._problem.cache_clear()
     with pytest.raises(ValueError, match="bench"):
         rm.race(["random"], ["bbob-2"])
+
+
+def test_cma_es_in_one_variable():
+    result = rm.race(["cma-es"], ["sphere-1"], seeds=3, max_evaluations=500, progress=False)
+    assert result.runs["success"].all()

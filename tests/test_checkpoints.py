@@ -91,6 +91,28 @@ def test_a_data_file_whose_name_is_put_together(race, tmp_path):
     check(race, lambda: [method], lambda: path.write_text("1 2"))
 
 
+@pytest.mark.parametrize("reader", ["method", "problem"])
+def test_a_data_file_that_only_the_first_call_reads(reader, tmp_path):
+    folder = str(tmp_path)
+
+    @functools.cache
+    def level():
+        return float((Path(folder) / "level.txt").read_text())
+
+    def method(fun, *_):
+        fun(np.full(2, level()) if reader == "method" else np.zeros(2))
+
+    def dimpled(x):
+        return x @ x + (2 * level() ** 2 * (x @ x == 0) if reader == "problem" else 0)
+
+    for written in 1, 2:
+        (tmp_path / "level.txt").write_text(str(written))
+        level.cache_clear()  # as in a new process
+        options = {"seeds": 3, "checkpoint": tmp_path / "saved", "progress": False}
+        runs = rm.race([method], [Problem("p", dimpled, BOX)], **options).runs
+        assert runs["value"].tolist() == [2 * written**2] * 3
+
+
 def test_a_module_of_ones_own(race, tmp_path, monkeypatch):
     (tmp_path / "my_settings.py").write_text("LEVEL = 1")
     monkeypatch.syspath_prepend(tmp_path)

@@ -10,7 +10,7 @@ import sys
 import uuid
 import zipfile
 from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypedDict
@@ -55,6 +55,7 @@ def run_jobs(
     workers: int | None = None,
     checkpoint: str | os.PathLike | None = None,
     progress: bool | Callable[[float], None] = True,
+    read_before: dict[str, str] | None = None,
 ) -> list[Array]:
     """Return each job's result, in order.
 
@@ -66,14 +67,17 @@ def run_jobs(
         Finished jobs are saved here, and not run again.
     progress : bool or callable
         Show a bar, or report the share done to a function.
+    read_before : dict, optional
+        Files that were read while the jobs were made, with their hashes.
     """
     jobs = list(jobs)
     folder = None if checkpoint is None else Path(checkpoint)
     if folder:
         require(not folder.is_file(), f"The checkpoint {folder} is a file. Name a folder.")
         folder.mkdir(parents=True, exist_ok=True)
-    hash_of = cache(file_hash)
-    results: list[Any] = [folder and _load(folder, job.key, hash_of) for job in jobs]
+    # A loader may keep what it has read, so a job depends on the files of the earlier ones too.
+    hash_of, read = cache(file_hash), dict(read_before or {})
+    results: list[Any] = [folder and _load(folder, job.key, hash_of, read) for job in jobs]
     waiting = [i for i, result in enumerate(results) if result is None]
     done = len(jobs) - len(waiting)
     if done:
@@ -83,9 +87,9 @@ def run_jobs(
         desc=label, total=len(jobs), initial=done, leave=False, disable=progress is not True
     ) as bar:
         for i, result, files in Parallel(workers, return_as="generator_unordered")(calls):
-            results[i] = result
+            results[i], read = result, files | read
             if folder and NEVER_SAVED not in jobs[i].key:
-                _save(folder, jobs[i].key, result, files)
+                _save(folder, jobs[i].key, result, read | files)
             done += 1
             bar.update()
             if callable(progress):
@@ -96,7 +100,8 @@ def run_jobs(
 def _run(
     index: int, function: Callable[..., Array], arguments: tuple, watched: bool
 ) -> tuple[int, Array, dict[str, str]]:
-    with watching_files() if watched else nullcontext({}) as files:
+    with ExitStack() as stack:
+        files = stack.enter_context(watching_files()) if watched else {}
         return index, np.asarray(function(*arguments), dtype=float), files
 
 
@@ -113,7 +118,10 @@ def _save(folder: Path, key: str, values: Array, files: dict[str, str]) -> None:
     unfinished.replace(_path(folder, key))
 
 
-def _load(folder: Path, key: str, hash_of: Callable[[str], str]) -> Array | None:
+def _load(
+    folder: Path, key: str, hash_of: Callable[[str], str], read: dict[str, str]
+) -> Array | None:
+    """Return a saved result if the files that it read are unchanged, and add them to `read`."""
     path = _path(folder, key)
     if not path.exists():
         return None
@@ -124,4 +132,6 @@ def _load(folder: Path, key: str, hash_of: Callable[[str], str]) -> Array | None
     except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise ValueError(f"{path} is damaged. Delete it, and that job will run again.") from None
     require(version <= CHECKPOINT_FORMAT, f"{path} is from a later relmeta. Upgrade to read it.")
-    return values if all(hash_of(name) == known for name, known in files.items()) else None
+    today = {name: hash_of(name) for name in files}
+    read.update(today)
+    return values if today == files else None

@@ -1,6 +1,7 @@
 """Liu and Qin: Tables 4 to 6, and what the Lévy flight contributes."""
 
 import math
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy.stats import fisher_exact
 from .. import datasets
 from .._common import Array
 from ..optimize import PAPER_SETTINGS, levy_steps, mantegna_sigma
-from ..redundancy import Design, allocate, mpi
+from ..redundancy import Design, RedundancyProblem, allocate, mpi
 from ._claims import Claim, Findings, check, compare_values
 from ._jobs import Job, Running, run_jobs
 from ._race import wilson_interval
@@ -39,7 +40,7 @@ Liu 5645 .90161482 .84992114 .94814139 .88822284 .9999467 - 55 0.000000 24.80188
 }
 # One slip each would explain these: a dropped digit, two swapped digits, a lost sign.
 CORRECTIONS = {".9999467": ".99995467", "1.609829": "1.609289", "70.733576": "-70.733576"}
-VARIANTS: dict[str, dict[str, float]] = {
+VARIANTS: dict[str, dict[str, Any]] = {
     "no Lévy step": {"levy_scale": 0},
     "β = 2": {},
     "β = 1.5": {"levy_beta": 1.5},
@@ -58,12 +59,12 @@ def _compare(label: str, text: str, ours: float, leeway: float) -> Claim:
 
 
 def _table_claims(number: int, name: str, optimum: Design) -> tuple[list[Claim], dict]:
-    found, rows = [], {}
+    found, rows, problem = [], {}, cast(RedundancyProblem, optimum.problem)
     lines = [line.split() for line in DESIGNS[name].strip().splitlines()]
     for source, counts, *parts, reliability, gain, volume, cost, weight in lines:
         n, r = list(map(int, counts)), np.array(parts, float)
-        design = optimum.problem.design(n, r)
-        nudged = optimum.problem.design(n, r + [_last_digit(part) for part in parts])
+        design = problem.design(n, r)
+        nudged = problem.design(n, r + [_last_digit(part) for part in parts])
         where, leeway = f"Table {number}, {source}:", nudged.reliability - design.reliability
         found.append(_compare(f"{where} reliability", reliability, design.reliability, leeway))
         for key, text in zip(design.slack, (volume, cost, weight), strict=True):

@@ -17,6 +17,7 @@ from ..optimize.functions import Problem
 from ..optimize.functions import problem as test_function
 from ..redundancy import PartsProblem, RedundancyProblem
 from ._bbob import bbob
+from ._fingerprint import watching_files
 from ._jobs import Job, Running, root_seed, run_jobs
 from ._problems import allocation_problem
 from ._race_keys import entrant_key, problem_key
@@ -164,7 +165,8 @@ def race(
         End a run once it has succeeded, to save time.
     rng : int or numpy.random.Generator
     constraints
-        As for `minimize`, for every problem. One problem's own go in its `Problem`.
+        As for `minimize`, for every problem. One problem's own go in its `Problem`. Success is
+        still judged against each problem's `minimum`, so that must be the constrained one.
     workers : int, optional
         Parallel processes; −1 uses every core, or an active Dask cluster.
     checkpoint : folder, optional
@@ -203,9 +205,11 @@ def race(
         root_seed(rng),
     )
     entrant_keys, problem_keys = dict[str, str](), dict[Problem, str]()
+    read = dict[str, str]()
     if running.get("checkpoint"):
         entrant_keys = {label: entrant_key(*entry) for label, entry in entrants.items()}
-        problem_keys = {task: problem_key(task, is_ours) for task, is_ours in tasks.items()}
+        with watching_files() as read:  # a problem's key calls it for the first time
+            problem_keys = {task: problem_key(task, is_ours) for task, is_ours in tasks.items()}
 
     jobs, index = [], []
     for task, (label, (method, settings)), seed in product(tasks, entrants.items(), range(seeds)):
@@ -213,7 +217,7 @@ def race(
         key = f"race {entrant_keys.get(label)} {problem_keys.get(task)} {max_evaluations} {terms}"
         jobs.append(Job(key, run_once, (method, settings, task, marks, *terms)))
         index.append((task.name, label, seed, task.minimum))
-    results = np.array(run_jobs(jobs, "race", **running))
+    results = np.array(run_jobs(jobs, "race", read_before=read, **running))
 
     runs = pd.DataFrame(index, columns=["problem", "method", "seed", "minimum"])
     errors = results[:, 2:] - runs.pop("minimum").to_numpy()[:, None]

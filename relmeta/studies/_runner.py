@@ -111,6 +111,8 @@ def _cma_es(fun: _Meter, bounds: Array, rng: np.random.Generator, **settings: An
         "seed": np.nan,
         "popsize": 4 + int(3 * np.log(len(box))),
     }
+    if len(box) == 1:
+        options["maxstd"] = np.inf  # cma cannot cap the step of a single variable
     options |= {"randn": lambda *shape: rng.standard_normal(shape)} | settings
     while True:
         strategy = cma.CMAEvolutionStrategy(rng.uniform(0.1, 0.9, len(box)), 0.2, dict(options))
