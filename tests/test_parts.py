@@ -253,3 +253,21 @@ def test_the_command_line_and_toml(tmp_path, capsys):
     record = json.loads(capsys.readouterr().out)
     assert record["unreliability"] == pytest.approx(0.01 * 0.36) and len(record["front"]) == 2
     assert "<b>a" not in page.read_text("utf-8")
+
+
+def test_a_resource_named_count_keeps_its_own_column():
+    problem = rm.read_parts("subsystem,part,reliability,count\npump,twin,0.9,2\n", {"count": 6})
+    assert rm.allocate(problem).parts[["count", "count used"]].to_numpy().tolist() == [[3, 6]]
+
+
+def test_fractions_under_a_header_in_per_cent_are_refused():
+    table = "subsystem,part,Reliability (%),cost\npump,basic,{},2\n"
+    assert rm.read_parts(table.format(95)).to_frame()["reliability"][0] == 0.95
+    with pytest.raises(ValueError, match="per cent, but no value is above 1"):
+        rm.read_parts(table.format(0.95))
+
+
+def test_a_row_of_units():
+    table = "subsystem,part,reliability,cost,weight\n-,-,%,$,kg\npump,basic,95,2,3\n"
+    problem = rm.read_parts(table, {"cost": 5, "weight": 9})
+    assert problem.to_frame().to_numpy().tolist() == [["pump", "basic", 0.95, 2, 3]]

@@ -272,7 +272,9 @@ def test_a_search_cut_short_keeps_its_design_and_an_honest_bound(interrupted, mo
 def test_the_first_design_of_a_long_network_is_not_left_at_almost_certain_failure():
     problem = copies_of_bridge(12, None)
     ledger = _ledger.Ledger(
-        replace(problem, paths=series(parallel(*problem.names[:2]), *problem.names[2:])), 1e-6, 600
+        replace(problem, paths=series(parallel(*problem.names[:2]), *problem.names[2:])),
+        1e-6,
+        Clock(600),
     )
     ledger.improve_counts()
     assert ledger.best.reliability > OPTIMA["series"][0] ** 12 / 2

@@ -142,7 +142,8 @@ def _layout_of(grid: Grid, time: Choice) -> Layout:
 
 def _is_units(cells: list[Cell]) -> bool:
     texts = {str(cell).strip("()[]").casefold() for cell in cells}
-    return bool(texts & words.UNITS) and texts <= words.UNITS | {"", "-"}
+    units = words.UNITS | words.OTHER_UNITS
+    return bool(texts & units) and texts <= units | {"", "-"}
 
 
 def _header_row(rows: list[Row], time: Choice) -> int | None:

@@ -13,6 +13,7 @@ UNITS = _words(
     "h hr hrs hour hours d day days week weeks month months year years s sec seconds min minutes "
     "betriebsstunden cycle cycles km miles revolutions stunden tage heures jours horas dias"
 )
+OTHER_UNITS = frozenset({"%", "$", "€", "£", "usd", "eur", "kg", "g", "lb", "l", "m3", "w", "kw"})
 GAPS = _words("gap gaps tbf between interarrival last previous")
 TIME = _words(
     "time times age ages duration life lifetime lifetimes ttf runtime uptime mileage odometer "

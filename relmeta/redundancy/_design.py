@@ -126,7 +126,8 @@ class Design(Summarised):
     @property
     def parts(self) -> pd.DataFrame:
         """The bill of materials: one row for each type of part, with what those parts use."""
-        columns = ["subsystem", "part", "count", "reliability", *self.problem.resources]
+        resources = [f"{key} used" if key == "count" else key for key in self.problem.resources]
+        columns = ["subsystem", "part", "count", "reliability", *resources]
         return pd.DataFrame(self.problem._bill(self), columns=columns)
 
     def to_frame(self) -> pd.DataFrame:

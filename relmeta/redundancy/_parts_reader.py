@@ -154,6 +154,12 @@ def _unreliabilities(column: Column) -> list[float]:
     # A reliability has no thousands, so a comma in one is a decimal mark.
     cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
     values = _amounts(bare := Column(column.header, cells, column.rows), ".")
+    # A workbook stores 95% as 0.95, whatever the header says.
+    unmarked = not any(str(cell).endswith("%") for cell in column.cells)
+    if all_percent and unmarked and max(values) <= 1 and plain(column.header) != "unreliability":
+        column.refuse(
+            0, "the header says per cent, but no value is above 1. Rename it reliability."
+        )
     failures = []
     for row, (cell, value) in enumerate(zip(bare.cells, values, strict=True)):
         digits = cell if re.fullmatch(r"[\d.]+", str(cell)) else value

@@ -30,9 +30,11 @@ def most_reliable(problem: Problem, tolerance: float, clock: Clock) -> Design:
 
 
 def _what_would_do(problem: Problem, clock: Clock) -> str:
+    if not isinstance(problem, PartsProblem):
+        return " Raise more than one of them."
     advice = ""
-    for resource in problem.limits if isinstance(problem, PartsProblem) else ():
-        freed = replace(problem, max_count=problem.need).with_limits(**{resource: np.inf})  # type: ignore[union-attr, call-arg]
+    for resource in problem.limits:
+        freed = replace(problem, max_count=problem.need).with_limits(**{resource: np.inf})
         if start := solve(freed, 1e-6, clock, target=1.0).design:
             least = _cheapest(start, 1.0, resource, clock)[0].used[resource]
             advice += (
