@@ -9,7 +9,8 @@ from IPython.display import display
 from .._stills import with_still
 
 Controls = dict[str, widgets.ValueWidget]
-LABELLED: dict[str, Any] = {"style": {"description_width": "150px"}, "layout": {"width": "470px"}}
+LABELLED: dict[str, Any] = {"style": {"description_width": "150px"}, "layout": {"width": "420px"}}
+LONG = LABELLED | {"layout": {"width": "560px", "max_width": "98%"}}
 
 
 def slider(
@@ -19,9 +20,18 @@ def slider(
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
     decimals = len(str(step).partition(".")[2])
     digits = f".{decimals}f" if decimals < 5 and "e" not in str(step) else ".3g"
-    return kind(
-        value, min=low, max=high, step=step, description=label, readout_format=digits, **LABELLED
-    )
+    made = kind(min=low, max=high, step=step, description=label, readout_format=digits, **LONG)
+    made.value = on_a_step(made, value)
+    return made
+
+
+def on_a_step(control: widgets.ValueWidget, value: Any) -> Any:
+    """Round a value to one that a slider can show. The browser would, and send it back."""
+    if not hasattr(control, "step"):
+        return value
+    steps = round((value - control.min) / control.step)
+    stepped = float(f"{control.min + steps * control.step:.12g}")  # 0.3, not 0.30000000000000004
+    return min(max(stepped, control.min), control.max)
 
 
 def menu(label: str, options: Any) -> widgets.Dropdown:

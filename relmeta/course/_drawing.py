@@ -28,8 +28,18 @@ def as_problem(
 ) -> functions.Problem:
     """Wrap a function of one point. The least value that two long searches find is its minimum."""
     require(bounds is not None, "Give bounds too: one (low, high) pair for each variable.")
+
+    def guarded(point: Array) -> Any:
+        try:
+            return function(point)
+        except Exception as error:
+            raise ValueError(
+                f"Your function failed at the point {np.round(point, 4).tolist()}, which it "
+                f"gets as one array. {type(error).__name__}: {error}"
+            ) from error
+
     runs = [
-        minimize(function, bounds, m, rng=0, max_evaluations=6000)
+        minimize(guarded, bounds, m, rng=0, max_evaluations=6000)
         for m in ("lambda-refined", "levy-de")
     ]
     best = min(runs, key=lambda run: run.fun)
@@ -39,7 +49,7 @@ def as_problem(
     )
 
     def of_many(points: Array) -> Array:
-        return np.apply_along_axis(function, 0, points)
+        return np.apply_along_axis(guarded, 0, points)
 
     return functions.Problem(
         "your function", of_many, np.array(bounds, dtype=float), best.fun, best.x, True
@@ -127,18 +137,19 @@ def bounding_scene(
     left, right = figure.subplots(1, 2, width_ratios=(5, 2))
     x = np.linspace(*span, 400)
     heights = np.array(list(map(value, x)))
-    left.plot(x, heights, color="0.75", lw=1, label="the function (the search never sees it whole)")
+    left.plot(x, heights, color="0.75", lw=1, label="the function")
     reach = abs(np.quantile(sign * heights, 0.25) - best[0])
     shown = sorted([sign * (best[0] - 1.2 * reach), sign * (best[0] + 1.2 * reach)])
     left.set(
         xlabel=labels[0], ylabel=labels[1], ylim=shown if maximise else (max(shown[0], 0), shown[1])
     )
-    styles = {"bound on a range still open": BLUE, "on a range that was dropped": GREY}
+    styles = {"bound on an open range": BLUE, "on a dropped one": GREY}
     key(
         left,
         {name: {"color": c, "lw": 3} for name, c in styles.items()},
-        loc="upper right",
-        frameon=True,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.01),
+        ncols=3,
     )
     right.set(
         xlim=(-0.5, len(rounds)),
@@ -157,8 +168,7 @@ def bounding_scene(
         left.plot(place, sign * top, "k*", ms=11)
         right.plot(gaps[: frame + 1], "k.-")
         return (
-            f"Round {frame}: {np.sum(~kept)} ranges dropped, {np.sum(kept)} still open. The best "
-            "value "
+            f"Round {frame}: {np.sum(~kept)} dropped, {np.sum(kept)} still open. The best value "
             f"found (star) is {sign * top:.5g}, and nothing can beat it by more than "
             f"{gaps[frame]:.2g}."
         )

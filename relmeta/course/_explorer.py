@@ -5,24 +5,34 @@ draws its few new artists over that bitmap, and removes them again.
 """
 
 import functools
+import inspect
+import math
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any, NamedTuple, ParamSpec
 
 import ipywidgets as widgets
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from .._common import html_block
+from ..data import Events, Lifetimes
 from ..plots import STYLE
-from ._controls import Controls, button, row, slider
-from ._panel import Panel, settings_of
+from ..redundancy import PartsProblem, RedundancyProblem
+from ._controls import Controls, button, on_a_step, row, slider
+from ._panel import Panel, paragraph, settings_of
 from ._picture import Picture, Pointer
 
 Arguments = ParamSpec("Arguments")
 MOST_IN_VIEW = 4  # more live controls than this are folded away
+# What an explorer's argument of each name must be, and how to say so.
+EXPECTED: dict[str, tuple[Any, str]] = {
+    "data": (Lifetimes | Events, "rm.Lifetimes(times), rm.Events(ages) or rm.read_data(file)"),
+    "system": (RedundancyProblem | PartsProblem, "rm.read_problem(file) or rm.read_parts(file)"),
+    "function": (Callable, "a Python function of one point"),
+}
 
 
 class Scene(NamedTuple):
@@ -110,7 +120,7 @@ class Explorer(Panel):
         live: widgets.Widget = row(*self.live.values())
         if len(self.live) > MOST_IN_VIEW:
             live = widgets.Accordion([live], titles=["The same with sliders"])
-        guide = widgets.HTML(html_block(f"<b>Try it.</b> {escape(how)}") if how else "")
+        guide = widgets.HTML(paragraph(f"<b>Try it.</b> {escape(how)}") if how else "")
         controls = guide, self._playback, live, row(*self.settings.values()), row(*buttons)
         self._controls = widgets.VBox(
             controls, layout={"display": "none" if self.prediction else None}
@@ -145,7 +155,7 @@ class Explorer(Panel):
                 f"<b>You said:</b> {escape(choice)}. <b>What happens:</b> "
                 f"{escape(self.prediction.result)}"
             )
-            self.verdict.value = html_block(said)
+            self.verdict.value = paragraph(said)
             self.redraw()
 
     def step(self, by: int = 1) -> None:
@@ -177,7 +187,7 @@ class Explorer(Panel):
 
     def caption(self) -> str:
         if self.prediction and self.waiting:
-            choices = html_block(escape(" / ".join(self.prediction.choices)))
+            choices = paragraph(escape(" / ".join(self.prediction.choices)))
             return f"{self.question.value}{choices}<i>Run this cell to answer.</i>"
         return (
             self.question.value
@@ -187,7 +197,8 @@ class Explorer(Panel):
         )
 
     def _changed(self, change: Any) -> None:
-        if self.held:
+        # A slider in the browser sends back the value it was given, with rounding error.
+        if self.held or _same(change.new, change.old):
             return
         self.commit()
         if change.owner in self.live.values():
@@ -198,16 +209,20 @@ class Explorer(Panel):
             self.run()
 
     def _pointed(self, pointer: Pointer) -> None:
-        self._dragging, changes = pointer.phase != "up", {}
+        self._dragging = pointer.phase != "up"
+        changed = set()
+        earlier_error = self.error
         with self.showing_errors(), self.holding():
-            changes = (self.scene.grab(pointer) if self.scene.grab else None) or {}
-            for name, value in changes.items():
+            wanted = self.scene.grab(pointer) if self.scene.grab else None
+            for name, value in (wanted or {}).items():
                 control = self.controls[name]
-                step = getattr(control, "step", None)
-                control.value = round(value / step) * step if step else value
-        if self.error is None and changes.keys() & self.settings.keys():
+                before = control.value
+                control.value = on_a_step(control, value)
+                if not _same(control.value, before):
+                    changed.add(name)
+        if self.error is None and changed & self.settings.keys():
             self.run()
-        elif self.error is None and changes:
+        elif self.error is None and (changed or earlier_error):
             self.redraw()
         elif not self._dragging:
             self.remember()
@@ -264,12 +279,28 @@ class Explorer(Panel):
         self.say("Choose an answer above, and the controls will appear." if self.waiting else text)
 
 
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second)
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(first, second)
+    return bool(first == second)
+
+
+def _check_kinds(arguments: dict[str, Any]) -> None:
+    for name, (kind, wanted) in EXPECTED.items():
+        given = arguments.get(name)
+        if given is not None and not isinstance(given, kind):
+            raise ValueError(f"{name} must be {wanted}, and not of type {type(given).__name__}.")
+
+
 def forgiving(make: Callable[Arguments, Explorer]) -> Callable[Arguments, Explorer]:
     """Make an explorer show a fault in its arguments as a message, and not as a traceback."""
 
     @functools.wraps(make)
     def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Explorer:
         try:
+            _check_kinds(inspect.signature(make).bind(*arguments, **options).arguments)
             return make(*arguments, **options)
         except Exception as error:
             fault = error
@@ -277,6 +308,9 @@ def forgiving(make: Callable[Arguments, Explorer]) -> Callable[Arguments, Explor
         def scene(figure: Figure) -> Scene:
             raise fault
 
-        return Explorer("This explorer cannot use what it was given.", scene)
+        failed = Explorer("", scene)
+        failed.question.value = paragraph("This explorer cannot use what it was given.")
+        failed.widget.children = [failed.question, failed.status]
+        return failed
 
     return guarded

@@ -16,11 +16,16 @@ from ._controls import Controls
 PLAIN = {"text/plain": "Run this cell to use the controls."}
 
 
+def paragraph(body: str) -> str:
+    """Return HTML with the line spacing of prose. A widget's own is that of a row of buttons."""
+    return html_block(f'<div style="line-height:1.5;margin:4px 0">{body}</div>')
+
+
 class Panel:
     """A widget that shows its errors, and leaves its latest picture in a saved notebook."""
 
     def __init__(self, question: str) -> None:
-        self.question = widgets.HTML(html_block(f"<b>Predict first.</b> {escape(question)}"))
+        self.question = widgets.HTML(paragraph(f"<b>Predict first.</b> {escape(question)}"))
         self.status = widgets.HTML()
         self.error: Exception | None = None
         self.widget = widgets.VBox()
@@ -28,7 +33,7 @@ class Panel:
         self._carriers: list[Any] = []
 
     def say(self, text: str) -> None:
-        self.status.value = html_block(escape(text))
+        self.status.value = paragraph(escape(text))
 
     @contextlib.contextmanager
     def showing_errors(self) -> Iterator[None]:
@@ -42,7 +47,7 @@ class Panel:
                 str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
             )
             style = "color: var(--jp-error-color1, #c00)"
-            self.status.value = html_block(f'<b role="alert" style="{style}">{escape(text)}</b>')
+            self.status.value = paragraph(f'<b role="alert" style="{style}">{escape(text)}</b>')
 
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
@@ -89,4 +94,4 @@ def settings_of(controls: Controls) -> str:
         return f"{value:.4g}" if isinstance(value, float) else str(value)[:60]
 
     listed = "; ".join(f"{c.description}: {shown(c)}" for c in controls.values() if c.value != "")
-    return html_block(f"<i>{escape(listed)}</i>")
+    return paragraph(f"<i>{escape(listed)}</i>") if listed else ""

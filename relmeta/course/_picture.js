@@ -13,7 +13,7 @@ function render({ model, el }) {
   const [image, ring] = frame.children;
 
   const waiting = [];
-  let busy = false;
+  let busy = (frame.dataset.busy = false);
   function next() {
     busy = waiting.length > 0;
     frame.dataset.busy = busy;
@@ -29,6 +29,7 @@ function render({ model, el }) {
     URL.revokeObjectURL(image.src);
     image.src = URL.createObjectURL(new Blob([model.get("value")], { type: "image/png" }));
     const active = model.get("active");
+    frame.hidden = !model.get("value").byteLength;
     image.alt = model.get("description") + (active ? ` ${HELP}` : "");
     frame.title = active ? HELP : "";
     frame.tabIndex = active ? 0 : -1;
@@ -52,12 +53,13 @@ function render({ model, el }) {
   frame.onlostpointercapture = () => report("up", place);
 
   let dragging = false;
-  frame.dataset.lmSuppressShortcuts = true; // or Jupyter would take the arrow keys
   frame.onkeydown = (event) => {
     const arrow = ARROWS[event.key];
-    if (!model.get("active") || !(arrow || event.key === "Enter")) return;
+    const press = event.key === "Enter" && !event.shiftKey;
+    const forJupyter = event.ctrlKey || event.metaKey || event.altKey || !(arrow || press);
+    if (!model.get("active") || forJupyter) return;
     event.preventDefault();
-    event.stopPropagation();
+    event.stopPropagation(); // or Jupyter would move to another cell
     if (!arrow || (event.shiftKey && !dragging)) report("down", place);
     if (arrow) place = place.map((at, i) => Math.min(1, Math.max(0, at + arrow[i] * [0.01, 0.025][i])));
     dragging = Boolean(arrow) && event.shiftKey;
@@ -70,7 +72,11 @@ function render({ model, el }) {
     if (event.key === "Shift" && dragging) report("up", place);
     dragging &&= event.key !== "Shift";
   };
-  frame.onblur = () => (ring.hidden = true);
+  frame.onblur = () => {
+    if (dragging) report("up", place);
+    dragging = false;
+    ring.hidden = true;
+  };
 
   model.on("msg:custom", next);
   model.on("change:value", show);

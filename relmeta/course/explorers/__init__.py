@@ -1,6 +1,7 @@
 """The lessons' explorers. Each function returns one; show it as a cell's last value."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -54,6 +55,13 @@ __all__ = [
 
 def source(explorer: Callable[..., Any]) -> None:
     """Print an explorer's code with its imports, to paste into a cell and change."""
-    module = inspect.getsource(inspect.getmodule(explorer))  # type: ignore[arg-type]
-    imports = module.split("\n\n\n")[0].split("\n\n", 1)[1]
-    print(imports, inspect.getsource(explorer), f"{explorer.__name__}()", sep="\n\n\n")
+    if explorer in (your_data, your_system):
+        raise ValueError('An upload panel shows its own code, under "The same in Python".')
+    module = inspect.getsource(sys.modules[explorer.__module__])
+    heading = module.split("\n\n\n")[0]
+    _docstring, imports = heading.split("\n\n", 1)
+    parameters = inspect.signature(explorer).parameters.values()
+    needed = ", ".join(each.name for each in parameters if each.default is each.empty)
+    call = f"{explorer.__name__}({needed})"
+    last_line = f"# Call it as {call}" if needed else call
+    print(imports, inspect.getsource(explorer).rstrip(), last_line, sep="\n\n\n")

@@ -185,6 +185,8 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
 @forgiving
 def monte_carlo(truth: Any = None) -> Explorer:
     """Run a small version of the paper's simulation study, from a GLFR of your choice."""
+    if truth is not None and not isinstance(truth, rm.GLFR):
+        raise ValueError("truth must be a GLFR, such as rm.GLFR(1, 2, 0.5).")
     estimators = ("newton", "annealing", "highest-peak")
 
     def scene(figure: Figure, truth: rm.GLFR, size: int, box: float, progress: Progress) -> Scene:

@@ -158,7 +158,7 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
 def constant_hazard(data: Any = None) -> Explorer:
     """Drag a failure rate, or the lifetimes themselves, and watch the likelihood."""
     record = data or rm.datasets.load("air_conditioning")
-    if len(record) > 60 or not record.sample.is_plain:
+    if not isinstance(record, rm.Lifetimes) or len(record) > 60 or not record.sample.is_plain:
         raise ValueError("This explorer draws up to 60 units, each failed or censored.")
     failures, longest = np.sum(~record.censored), 1.4 * record.times.max()
     rates = failures / record.times.sum() * np.linspace(0.02, 3, 200)
@@ -235,6 +235,10 @@ def newton_start(
     if is_example:
         table = reference.profile().query("0.004 < alpha < 0.3").drop_duplicates("alpha")
         x, heights = table["alpha"].to_numpy(), table["loglik"].to_numpy()
+    elif along not in reference.params:
+        raise ValueError(f"along must be one of: {', '.join(reference.params)}.")
+    elif values is None and reference.params[along] == 0:
+        raise ValueError(f"The estimate of {along} is 0. Give values= to draw, or another model.")
     else:
         x = reference.params[along] * np.linspace(0.1, 3, 40) if values is None else np.sort(values)
         if len(reference.params) == 1:
@@ -293,8 +297,11 @@ def newton_start(
 
         return Scene(draw, 9, lambda pointer: {along: pointer.x, "frame": 0})
 
-    step = 0.001 if is_example else float(x[0] / 20 if in_logs else np.ptp(x) / 400)
-    start = slider(f"start {along}", 0.08 if is_example else x[len(x) // 14], x[0], x[-1], step)
+    if is_example:
+        start = slider("start α", 0.08, 0.005, 0.295, 0.001)
+    else:
+        step = float(x[0] / 20 if in_logs else np.ptp(x) / 400)
+        start = slider(f"start {along}", x[len(x) // 14], x[0], x[-1], step)
     prediction = Prediction(
         ["on the highest peak", "on a lower peak", "in a dip"],
         "On a small peak near 0.085, which is 1.6 below the top. Other starts end in dips, or "
@@ -316,6 +323,8 @@ def newton_start(
 def deciding(data: Any = None, models: Any = None) -> Explorer:
     """Drag an age, and read the share failed by then under each model that fits about as well."""
     record = data or rm.datasets.load("turbine_wheels")
+    if not isinstance(record, rm.Lifetimes):
+        raise ValueError("This explorer needs lifetimes. For repairable systems, use overhaul.")
     if models is None:
         ranking = rm.compare(record)
         models = ranking.index[ranking["delta"] < 2]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator
 
 import relmeta as rm
 from relmeta.course import (
@@ -25,6 +26,8 @@ def parts_by_hand(system: Any = None) -> Explorer:
     """Click the parts of a catalogue to buy them, against its limits."""
     small = rm.datasets.load("fyffe").to_frame().query("subsystem in ['1', '2', '3', '4']")
     problem = system or rm.read_parts(small, {"cost": 22, "weight": 36}, max_count=4)
+    if isinstance(problem, rm.RedundancyProblem):
+        raise ValueError("This explorer needs a list of parts. Use design_by_hand instead.")
     catalogue = problem.to_frame()
     if len(problem.names) > 8:
         raise ValueError("This explorer has room for up to 8 subsystems.")
@@ -133,6 +136,9 @@ def along_the_front(system: Any = None, resource: str = "cost") -> Explorer:
     def scene(figure: Figure) -> Scene:
         left, right = figure.subplots(1, 2)
         rm.plots.front_plot(front, left)
+        left.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        left.yaxis.set_major_formatter("{x:g}")
+        left.tick_params(axis="y", which="minor", labelleft=False)
         right.set_xticks(
             range(len(problem.names)), [rm.plots.literal(name[:6]) for name in problem.names]
         )

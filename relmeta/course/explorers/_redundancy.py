@@ -221,10 +221,10 @@ def ablation(system: Any = None) -> Explorer:
     variants = rm.studies.LEVY_VARIANTS
 
     def scene(figure: Figure, name: str, runs: int, progress: Progress) -> Scene:
-        problem, (left, right) = (
-            system or rm.datasets.load(name),
-            figure.subplots(1, 2, sharey=True),
-        )
+        problem = system or rm.datasets.load(name)
+        left, right = figure.subplots(1, 2, sharey=True)
+        if not isinstance(problem, rm.RedundancyProblem):
+            raise ValueError("This explorer needs a RedundancyProblem.")
         optimum, shortfalls = rm.allocate(problem, time_limit=5), np.zeros((len(variants), runs))
         for seed in range(runs):
             for row, changes in enumerate(variants.values()):
@@ -279,6 +279,8 @@ def proof(system: Any = None) -> Explorer:
 
     def scene(figure: Figure, name: str, budget: int, progress: Progress) -> Scene:
         problem = system or rm.datasets.load(name)
+        if not isinstance(problem, rm.RedundancyProblem):
+            raise ValueError("This explorer needs a RedundancyProblem.")
         problem = problem.with_limits(cost=problem.cost * budget / 100)
         design = rm.allocate(problem, time_limit=5)
         progress(1)

@@ -202,9 +202,8 @@ def overhaul(data: Any = None, model: Any = "improved-nhpp") -> Explorer:
         left.legend(loc="upper right")
         counts = process.expected_failures(t)
         right.set(xlim=(0, t[-1]), ylim=(0, 2 * (40 + counts[-1]) / t[-1]))
-        right.set(
-            xlabel=f"overhaul {age_label(record)}", ylabel="cost rate, in repairs per unit of age"
-        )
+        right.set(xlabel=f"overhaul {age_label(record)}", ylabel="cost, in repairs per unit of age")
+        right.yaxis.set_major_formatter("{x:g}")
 
         def draw(ratio: float, share: float) -> str:
             rates, age = (counts + ratio) / t, share * t[-1]

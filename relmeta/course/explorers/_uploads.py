@@ -15,7 +15,7 @@ from ...models import FAMILIES
 from ...redundancy import allocate, read_parts, read_problem
 from ...report import Report
 from .._controls import LABELLED, Controls, button, menu, row, slider
-from .._panel import Panel, settings_of
+from .._panel import Panel, paragraph, settings_of
 
 DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
 
@@ -25,7 +25,7 @@ class _FilePanel(Panel):
 
     def __init__(self, question: str, example: Any, controls: Controls) -> None:
         super().__init__(question)
-        self.question.value = html_block(f"<b>{escape(question)}</b>")
+        self.question.value = paragraph(f"<b>{escape(question)}</b>")
         self.example, self.controls = example, controls
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
         self.pasted = widgets.Textarea(
@@ -77,7 +77,7 @@ class _FilePanel(Panel):
                 "The tables": self._shown.tables_html(),
                 "The same in Python": html_block(f"<pre>{escape(self.code)}</pre>"),
             }
-            self.result.value = self._shown.conclusion_html() + "".join(
+            self.result.value = paragraph(self._shown.conclusion_html()) + "".join(
                 f"<details><summary>{title}</summary>{body}</details>"
                 for title, body in folded.items()
             )
