@@ -1,4 +1,4 @@
-"""Drive `relmeta lab` with a real browser."""
+"""Drive JupyterLab and Notebook 7 with a real browser."""
 
 import contextlib
 import os
@@ -6,9 +6,11 @@ import re
 import shutil
 import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
+import nbformat
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
@@ -16,6 +18,19 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+def jupyter(application):
+    """Return the command for a plain `jupyter lab` or `jupyter notebook`."""
+    return [sys.executable, "-m", application, "--ip=127.0.0.1", "--allow-root"]
+
+
+def write_notebook(path, *cells):
+    """Write a notebook that imports the course, and then has these cells."""
+    sources = "import relmeta as rm\nfrom relmeta.course import explore", *cells
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(s) for s in sources])
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, path)
 
 
 @contextlib.contextmanager
@@ -33,6 +48,7 @@ def serving(command, folder, theme="Light"):
     private = {
         "JUPYTERLAB_SETTINGS_DIR": str(Path(folder, "settings")),
         "JUPYTERLAB_WORKSPACES_DIR": str(Path(folder, "workspaces")),
+        "JUPYTER_RUNTIME_DIR": str(Path(folder, "runtime")),
     }
     options = ["--no-browser", f"--port={port}", "--LabApp.extension_manager=readonly"]
     log = Path(folder, "server.log")
@@ -62,16 +78,25 @@ def serving(command, folder, theme="Light"):
 
 
 @contextlib.contextmanager
-def opened(address, token, lesson="", height=900):
+def opened(address, token, lesson="", height=900, route="lab/tree", **screen):
     """Open a lesson, or with none the page that the server starts on."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        page = browser.new_page(viewport={"width": 1366, "height": height})
+        page = browser.new_page(viewport={"width": 1366, "height": height}, **screen)
         page.set_default_timeout(60_000)
-        page.goto(f"{address}/{f'lab/tree/{lesson}' if lesson else ''}?token={token}&reset")
+        page.goto(f"{address}/{f'{route}/{lesson}' if lesson else ''}?token={token}&reset")
         page.locator(".jp-Notebook .jp-Cell").first.wait_for()
-        yield page
-        browser.close()
+        try:
+            yield page
+        finally:
+            _stop_kernels(page, address, token)
+            browser.close()
+
+
+def _stop_kernels(page, address, token):
+    headers = {"Authorization": f"token {token}"}
+    for session in page.request.get(f"{address}/api/sessions", headers=headers).json():
+        page.request.delete(f"{address}/api/sessions/{session['id']}", headers=headers)
 
 
 def _wait_until_idle(page):
@@ -116,13 +141,45 @@ def panel(page, words):
     return output
 
 
-def drag(page, output, index=0, pixels=60):
-    """Drag a slider with the mouse, and wait for the picture to change."""
-    picture, handle = output.locator("img"), output.locator(".noUi-handle").nth(index)
-    before = picture.get_attribute("src")
+def answer(output):
+    """Commit to the first of an explorer's predictions, which hands over its controls."""
+    output.locator("button.mod-info").first.click()
+    expect(output).to_contain_text("You said", timeout=60_000)
+    expect(output).not_to_contain_text("Choose an answer above", timeout=60_000)
+
+
+def spot(output, across, down):
+    """Return the place on the page that lies at these shares of an explorer's picture."""
+    box = output.locator(".relmeta-picture img").bounding_box()
+    return box["x"] + across * box["width"], box["y"] + down * box["height"]
+
+
+def settle(output):
+    """Wait until the kernel has answered all that the picture has sent."""
+    expect(output.locator(".relmeta-picture")).to_have_attribute("data-busy", "false")
+
+
+def drag(page, output, pixels=60):
+    """Answer an explorer, drag its first slider, and wait for the picture to change."""
+    answer(output)
+    picture, handle = output.locator("img"), output.locator(".noUi-handle:visible").first
     handle.hover()
-    box = handle.bounding_box()
-    page.mouse.down()
-    page.mouse.move(box["x"] + pixels, box["y"] + box["height"] / 2, steps=4)
-    page.mouse.up()
+    before, box = picture.get_attribute("src"), handle.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    drag_between(page, (x, y), (x + pixels, y))
     expect(picture).not_to_have_attribute("src", before, timeout=30_000)
+
+
+def drag_between(page, start, end, steps=6):
+    """Drag with the mouse from one place on the page to another."""
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=steps)
+    page.mouse.up()
+
+
+def save(page):
+    with page.expect_response(
+        lambda response: response.request.method == "PUT" and ".ipynb" in response.url
+    ):
+        page.keyboard.press("Control+s")

@@ -4,10 +4,25 @@ import os
 import sys
 
 import pytest
-from lab_session import CHROMIUM, drag, opened, panel, run_all, serving
+from lab_session import (
+    CHROMIUM,
+    answer,
+    drag,
+    drag_between,
+    jupyter,
+    opened,
+    panel,
+    run_all,
+    save,
+    serving,
+    settle,
+    spot,
+    write_notebook,
+)
 from playwright.sync_api import expect
 
 import relmeta as rm
+from relmeta.course import explore
 
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("CI"),
@@ -27,32 +42,157 @@ def server(folder):
         yield found
 
 
-def test_lesson_00_opens_runs_and_responds(server, folder):
+def chosen(output, slider):
+    """Read the number beside a slider."""
+    return float(output.locator(".widget-readout:visible").nth(slider).inner_text())
+
+
+def likelihood_at(shape, scale):
+    loglik = rm.Weibull(shape, scale).loglik(rm.datasets.load("ball_bearings"))
+    return f"Your log-likelihood is {loglik:.2f}."
+
+
+def share_of(explorer, axes, x, y):
+    """Return where a point of the data lies, as shares of the picture from its top left."""
+    pixel = explorer.figure.axes[axes].transData.transform((x, y))
+    across, up = explorer.figure.transFigure.inverted().transform(pixel)
+    return across, 1 - up
+
+
+def test_lesson_00_opens_runs_and_responds(server):
     with opened(*server) as page:
         expect(page.locator("h1").first).to_contain_text("Start here")
         expect(page.locator(".jp-OutputArea-output img").first).to_be_attached()
         assert "model not found" not in page.content()
         run_all(page)
         by_hand = panel(page, "Will the best shape")
-        start = by_hand.get_by_text("Your log-likelihood").inner_text()
+        expect(by_hand.get_by_role("button", name="Reset")).to_be_hidden()
         drag(page, by_hand)
-        expect(by_hand).not_to_contain_text(start)
-        by_hand.get_by_role("button", name="Reset").click()
-        expect(by_hand).to_contain_text(start)
+        assert chosen(by_hand, 0) > 1
+        expect(by_hand).to_contain_text(likelihood_at(chosen(by_hand, 0), 120))
 
         searches = panel(page, "leads early")
+        answer(searches)
         searches.get_by_role("button", name="Step on").click()
         expect(searches).to_contain_text("after about 133 evaluations")
         searches.locator(".widget-play button").first.click()
         expect(searches).to_contain_text("after about 6000 evaluations")
 
-        # The student's own saved copy must open with pictures too.
-        with page.expect_response(
-            lambda response: response.request.method == "PUT" and ".ipynb" in response.url
-        ):
-            page.keyboard.press("Control+s")
-        saved = (folder / "my course" / "00_start_here.ipynb").read_text("utf-8")
-        assert "widget-view" not in saved and "Run this cell to use the controls" in saved
+
+def test_the_mouse_drags_and_clicks(server, folder):
+    cells = "explore.fit_by_hand()", "explore.digits()", "explore.wave_shapes()"
+    write_notebook(folder / "my course" / "mouse.ipynb", *cells)
+    twin = explore.fit_by_hand()
+    with opened(*server, "mouse.ipynb") as page:
+        run_all(page)
+        by_hand = panel(page, "Will the best shape")
+        answer(by_hand)
+        start, end = (spot(by_hand, *share_of(twin, 1, *at)) for at in [(1, 120), (2.5, 70)])
+        drag_between(page, start, end, steps=40)
+        settle(by_hand)
+        expect(by_hand).to_contain_text(likelihood_at(2.5, 70))
+        assert (chosen(by_hand, 0), chosen(by_hand, 1)) == (2.5, 70)
+        by_hand.get_by_role("button", name="Reset").click()
+        expect(by_hand).to_contain_text(likelihood_at(1, 120))
+
+        digits = panel(page, "How many steps of digit 3")
+        answer(digits)
+        for _ in range(2):
+            page.mouse.click(*spot(digits, *share_of(explore.digits(), 0, 1, 0)))
+        expect(digits).to_contain_text("The string 143 234 is the point (0.384, 0.552)")
+
+        # Its sliders send back rounded values as they appear, which must not count as an answer.
+        waves = panel(page, "With the level γ at zero")
+        answer(waves)
+        expect(waves).to_contain_text("You said: yes.")
+
+
+def test_the_keyboard_alone_works_an_explorer(server, folder):
+    write_notebook(folder / "my course" / "keys.ipynb", "explore.fit_by_hand()")
+    twin = explore.fit_by_hand()
+
+    def likelihood_under_ring(rights, ups):
+        pixel = twin.figure.transFigure.transform((0.5 + 0.01 * rights, 0.5 + 0.025 * ups))
+        shape, scale = twin.figure.axes[1].transData.inverted().transform(pixel)
+        return likelihood_at(round(shape * 20) / 20, round(scale))
+
+    with opened(*server, "keys.ipynb") as page:
+        run_all(page)
+        by_hand = panel(page, "Will the best shape")
+        by_hand.get_by_role("button", name="above 1").press("Enter")
+        expect(by_hand).to_contain_text("You said: above 1.")
+        expect(by_hand).to_contain_text(likelihood_at(1, 120))
+        page.keyboard.press("Tab")
+        expect(by_hand.locator(".relmeta-picture")).to_be_focused()
+        for key in ["ArrowRight"] * 20 + ["Enter"]:
+            page.keyboard.press(key)
+        expect(by_hand).to_contain_text(likelihood_under_ring(20, 0))
+        for _ in range(4):
+            page.keyboard.press("Shift+ArrowUp")
+        settle(by_hand)
+        expect(by_hand).to_contain_text(likelihood_under_ring(20, 4))
+
+        shape, scale = chosen(by_hand, 0), chosen(by_hand, 1)
+        page.keyboard.press("Tab")
+        page.keyboard.press("ArrowRight")
+        expect(by_hand).to_contain_text(likelihood_at(shape + 0.05, scale))
+
+
+def test_a_finger_drags_on_a_dense_screen(server, folder):
+    write_notebook(folder / "my course" / "touch.ipynb", "explore.fit_by_hand()")
+    twin = explore.fit_by_hand()
+    with opened(*server, "touch.ipynb", has_touch=True, device_scale_factor=2) as page:
+        run_all(page)
+        by_hand = panel(page, "Will the best shape")
+        answer(by_hand)
+        expect(by_hand.locator("img")).to_have_js_property("naturalWidth", 1640)
+        screen = page.context.new_cdp_session(page)
+        for kind, at in ("touchStart", (1, 120)), ("touchMove", (2, 90)), ("touchMove", (3, 60)):
+            x, y = spot(by_hand, *share_of(twin, 1, *at))
+            touch = {"type": kind, "touchPoints": [{"x": x, "y": y}]}
+            screen.send("Input.dispatchTouchEvent", touch)
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        settle(by_hand)
+        expect(by_hand).to_contain_text(likelihood_at(3, 60))
+
+
+@pytest.mark.parametrize(
+    ("command", "route"),
+    [
+        ([sys.executable, "-m", "relmeta", "lab", "."], "lab/tree"),
+        (jupyter("jupyterlab"), "lab/tree"),
+        (jupyter("notebook"), "notebooks"),
+    ],
+    ids=["relmeta lab", "jupyter lab", "notebook 7"],
+)
+def test_a_saved_change_is_there_with_no_kernel(command, route, tmp_path):
+    write_notebook(tmp_path / "mine.ipynb", "explore.fit_by_hand()")
+    twin = explore.fit_by_hand()
+    with serving(command, tmp_path) as server:
+        with opened(*server, "mine.ipynb", route=route) as page:
+            run_all(page)
+            by_hand = panel(page, "Will the best shape")
+            answer(by_hand)
+            page.mouse.click(*spot(by_hand, *share_of(twin, 1, 2.5, 70)))
+            settle(by_hand)
+            expect(by_hand).to_contain_text(likelihood_at(2.5, 70))
+            left_as = picture_in(by_hand)
+            save(page)  # with the picture in focus, which must not swallow Ctrl+S
+
+        # The kernel has been stopped, and nothing is run in the one that opening starts.
+        with opened(*server, "mine.ipynb", route=route) as page:
+            still = page.locator(".jp-OutputArea", has_text="Will the best shape")
+            for words in "You said: below 1.", "shape: 2.5; scale: 70", likelihood_at(2.5, 70):
+                expect(still).to_contain_text(words)
+            assert picture_in(still) == left_as
+            assert "model not found" not in page.content()
+    assert "widget-view" not in (tmp_path / "mine.ipynb").read_text("utf-8")
+
+
+def picture_in(output):
+    """Return the bytes of the one picture in an output."""
+    read = "async image => [...new Uint8Array(await (await fetch(image.src)).arrayBuffer())]"
+    return bytes(output.locator("img").evaluate(read))
 
 
 def b10_of(path, **options):
@@ -66,7 +206,7 @@ def upload_to(page, box, path):
     chooser.value.set_files(path)
 
 
-def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
+def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, folder, tmp_path):
     rows = "Durée de vie, pompes\r\nHours;Status\r\n1.204,5;F\r\n860;F\r\n2.000;S\r\n415,5;F\r\n"
     (good := tmp_path / "données.csv").write_bytes(rows.encode("cp1252"))
     (bad := tmp_path / "bad.csv").write_text("time\n4\n<i>$x$</i>\n")
@@ -85,7 +225,7 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
         expect(box).to_contain_text("Column '<b>zq</b>' was not used")
         box.locator(".widget-dropdown select").nth(4).select_option("weibull")
         expect(box).to_contain_text(b10_of(checks, ignore=1))
-        box.locator(".widget-dropdown select").first.select_option("after")
+        box.get_by_title("The role of <b>zq</b>").select_option("after")
         expect(box).to_contain_text("10 found at an inspection")
         expect(box).to_contain_text(b10_of(checks, after=1))
 
@@ -96,6 +236,9 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, tmp_path):
             box.get_by_text("Download the report").click()
         report = download.value.path().read_text("utf-8")
         assert f"{3 / 4480:.6g}" in report and "data:image/png" in report
+        save(page)
+        saved = (folder / "my course" / "08_your_own_data.ipynb").read_text("utf-8")
+        assert "Showing données.csv" in saved and "4 units: 3 failed, 1 censored" in saved
         (large := tmp_path / "large.csv").write_text("1234\n" * 2_500_000)
         upload(large)
         expect(box.get_by_role("alert")).to_contain_text("over the limit of 2,000,000 rows")
