@@ -339,6 +339,16 @@ def test_07_where_our_methods_lose():
     assert valley[four].drop("levy-de").max() <= 0.2 < valley["levy-de"] < 1
 
 
+def test_07_the_stored_race_on_bbob():
+    shares = rm.datasets.bbob_results()[10_000]
+    overall, separable, valleys = (shares[g] for g in ("all", "separable", "high conditioning"))
+    assert overall[["lambda-refined", "cma-es"]].tolist() == approx([0.83, 0.72], abs=0.0055)
+    assert 0 < overall["lambda"] - overall["random"] < 0.05
+    assert separable["annealing"] == approx(separable["cma-es"], abs=0.05)
+    assert valleys["lambda-refined"] == approx(valleys["cma-es"], abs=0.02)
+    assert valleys[["annealing", "immune-clone"]].max() < 0.25 and valleys["levy-de"] > 0.8
+
+
 def test_08_wrong_readings_promise_more_and_look_surer():
     *wrong, right = (
         rm.fit(data, "weibull").b_life(5, kind="profile").iloc[0]
