@@ -67,9 +67,8 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             width = np.maximum(high - low, 1e-300)
             box.plot(*points.T, ".", color=COLORS[method], ms=3)
             box.add_patch(Rectangle(low, *width, fill=False, ec=RED, lw=1.5))
-            box.plot(
-                *(low + high) / 2, "s", ms=6, mfc="none", color=RED
-            )  # when it is too small to see
+            if np.all(width < 0.05 * np.ptp(problem.bounds, axis=1)):  # too small to see
+                box.plot(*(low + high) / 2, "s", ms=14, mfc="none", color=RED)
             box.plot(*star, "k*", ms=11)
             window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
             share = (star - low) / width
