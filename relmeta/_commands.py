@@ -139,10 +139,17 @@ def reproduce(arguments: Namespace) -> None:
 
 
 def assignment(arguments: Namespace) -> None:
-    from .course import write_assignment
+    from .course import write_assignment, write_marks
 
-    written = write_assignment(Path(arguments.folder))
-    print(f"Wrote {len(written)} assignments under {Path(arguments.folder) / 'source'}.")
+    folder = Path(arguments.folder)
+    if arguments.marks:
+        students = write_marks(folder, Path(arguments.marks))
+        print(f"Wrote the marks to {arguments.marks}. Students: {students}.")
+        return
+    written = write_assignment(folder, arguments.secret, arguments.students, arguments.exercises)
+    print(f"Wrote {len(written)} assignments under {folder / 'source'}.")
+    if arguments.students:
+        print(f"Each student's own files are under {folder / 'personal'}; keep answers.csv back.")
 
 
 def _print_json(record: dict[str, Any]) -> None:

@@ -122,6 +122,14 @@ def _parser() -> argparse.ArgumentParser:
 
     assignment = command("assignment", "write the exercises as nbgrader sources")
     assignment.add_argument("folder", metavar="FOLDER")
+    assignment.add_argument(
+        "--secret", help="any text; hidden cases and personal data come from it"
+    )
+    assignment.add_argument("--students", metavar="FILE", help="one name or id a line")
+    assignment.add_argument(
+        "--exercises", metavar="FILE", nargs="+", default=[], help="exercise files of your own"
+    )
+    assignment.add_argument("--marks", metavar="FILE", help="after grading, write the marks as CSV")
     return parser
 
 

@@ -25,7 +25,7 @@ def with_exercises(cells, lesson):
     cells = [cell for cell in cells if not cell.id.startswith("exercise-")]
     fresh = []
     for key, exercise in EXERCISES.items():
-        if int(key[0]) == lesson:
+        if exercise.lesson == lesson and exercise.kind != "personal":
             fresh.append(nbformat.v4.new_markdown_cell(exercise._statement, id=f"exercise-{key}"))
             fresh.append(nbformat.v4.new_code_cell(exercise._cell, id=f"exercise-{key}-answer"))
     for position, cell in enumerate(cells, start=1):

@@ -6,7 +6,6 @@ import pandas as pd
 from IPython.core.getipython import get_ipython
 
 from ..plots import STYLE
-from ._assignment import write_assignment as write_assignment
 from ._controls import Held, menu, progress_bar, slider
 from ._drawing import (
     Progress,
@@ -19,11 +18,13 @@ from ._drawing import (
     landscape,
     some_of,
 )
-from ._exercise import Exercise
 from ._explorer import Explorer, Prediction, Scene, forgiving
 from ._lab import serve as serve
 from ._picture import Picture, Pointer
 from .exercises import exercise
+from .exercises._assignment import write_assignment
+from .exercises._class_list import grade_personal, write_marks
+from .exercises._exercise import Exercise
 
 # isort: split
 # Explorers use only the names above, as a reader's own would.
@@ -43,6 +44,7 @@ __all__ = [
     "exercise",
     "explore",
     "forgiving",
+    "grade_personal",
     "grid_over",
     "growing_histories",
     "handle",
@@ -53,6 +55,8 @@ __all__ = [
     "setup",
     "slider",
     "some_of",
+    "write_assignment",
+    "write_marks",
 ]
 
 

@@ -1,16 +1,20 @@
-"""The exercises, one file per lesson. Notebooks and assignments are both made from these."""
+"""The exercises, one Markdown file each. Lessons and assignments are both made from these."""
+
+from pathlib import Path
 
 from ..._common import require
-from .._exercise import Exercise
-from . import _lesson1, _lesson2, _lesson3, _lesson4, _lesson5, _lesson6, _lesson7
+from ._exercise import Exercise
+from ._file import ExerciseFile
 
-_LESSONS = _lesson1, _lesson2, _lesson3, _lesson4, _lesson5, _lesson6, _lesson7
-EXERCISES = {each.key: each for lesson in _LESSONS for each in lesson.EXERCISES}
+_FILES = sorted((Path(__file__).parent / "files").glob("*.md"), key=lambda p: p.stem.zfill(7))
+EXERCISES = {path.stem: ExerciseFile(path).read() for path in _FILES}
 
 
-def exercise(key: str) -> Exercise:
-    """Return an exercise by its key, such as "3b"."""
+def exercise(key: str | Path) -> Exercise:
+    """Return an exercise by its key, such as "3b", or from a file of your own, "mine.md"."""
+    if str(key).endswith(".md"):
+        return ExerciseFile(Path(key)).read()
     require(
         key in EXERCISES, f"There is no exercise {key!r}. The keys are: {', '.join(EXERCISES)}."
     )
-    return EXERCISES[key]
+    return EXERCISES[str(key)]

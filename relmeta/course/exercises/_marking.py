@@ -1,0 +1,131 @@
+"""Run one part of a check on a student's function, and put whatever goes wrong into words."""
+
+import contextlib
+import ctypes
+import linecache
+import os
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from types import FrameType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Answer = Callable[..., Any]
+SOLUTIONS = "relmeta.course.exercises.solution"  # the module name that exercise files run under
+
+
+class Part(NamedTuple):
+    """One thing that an answer must do, and the marks for it.
+
+    `test(answer, rng)` draws its problems from `rng`, and calls `expect` on the results.
+    """
+
+    name: str
+    points: int
+    test: Callable[[Answer, np.random.Generator], object]
+    seconds: float = 10.0
+
+
+class Failed(BaseException):
+    """The answer is wrong. It is no Exception, so a student's `except Exception` lets it by."""
+
+
+class Void(Failed):
+    """The answer earns nothing in any part."""
+
+
+class _OutOfTime(BaseException):
+    pass
+
+
+def expect(condition: object, otherwise: str) -> None:
+    """Fail the part that is being marked, with this message, unless the condition holds."""
+    if not condition:
+        raise Failed(otherwise)
+
+
+def run(part: Part, answer: Answer, rng: np.random.Generator, forbidden: tuple[str, ...]) -> Any:
+    """Return what the part's test returns, or raise Failed."""
+    try:
+        with (
+            open(os.devnull, "w", encoding="utf-8") as nowhere,
+            contextlib.redirect_stdout(nowhere),  # a print would repeat for every case
+            np.errstate(all="ignore"),
+            _time_limit(part.seconds),
+        ):
+            return part.test(_Watched(answer, (SOLUTIONS, *forbidden)), rng)
+    except _OutOfTime as error:
+        stopped = f"Stopped after {part.seconds:g} seconds: is there a loop that never ends?"
+        raise Void(stopped + _own_line(error, answer)) from None
+    except (Exception, SystemExit) as error:
+        raise Failed(f"It raised {describe(error, answer)}") from None
+
+
+def describe(error: BaseException, answer: Answer) -> str:
+    """Name an error, with the student's own line and none of ours."""
+    return f"{type(error).__name__}: {error}{_own_line(error, answer)}"
+
+
+def _own_line(error: BaseException, answer: Answer) -> str:
+    home = getattr(getattr(answer, "answer", answer), "__globals__", None)
+    steps = traceback.walk_tb(error.__traceback__)
+    own = [(frame.f_code, number) for frame, number in steps if frame.f_globals is home]
+    if not own:
+        return ""
+    code, number = own[-1]
+    number = number or code.co_firstlineno  # a jump may belong to no line
+    text = linecache.getline(code.co_filename, number).strip()
+    return f"\nIn {code.co_name}, line {number}: {text}"
+
+
+class _Watched:
+    """An answer whose first call is watched for calls to code that would do its work for it."""
+
+    def __init__(self, answer: Answer, forbidden: tuple[str, ...]) -> None:
+        self.answer, self._forbidden, self._seen = answer, forbidden, False
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._seen:
+            return self.answer(*arguments)
+        self._seen = True
+        earlier = sys.getprofile()
+        sys.setprofile(self._notice)
+        try:
+            return self.answer(*arguments)
+        finally:
+            sys.setprofile(earlier)
+
+    def _notice(self, frame: FrameType, event: str, _: object) -> None:
+        if event != "call":
+            return
+        module = str(frame.f_globals.get("__name__"))
+        if module.startswith(self._forbidden) and "__getattr__" not in frame.f_code.co_name:
+            library = module.split(".")[0]
+            raise Void(f"It calls {library}'s {frame.f_code.co_name}. Write this one yourself.")
+
+
+@contextlib.contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Interrupt this thread once it has computed for so long. Unlike a signal, it is portable."""
+    thread = ctypes.c_ulong(threading.get_ident())
+    finished = threading.Event()
+    # Count processor time, so that a busy machine costs no marks; the clock catches a sleeper.
+    by_processor = time.process_time() + seconds
+    by_clock = time.monotonic() + 10 * seconds
+
+    def watch() -> None:
+        while not finished.wait(0.1):
+            if time.process_time() > by_processor or time.monotonic() > by_clock:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_OutOfTime))
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        watcher.join()

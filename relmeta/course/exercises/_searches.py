@@ -1,0 +1,158 @@
+"""Mark a search, `search(fun, bounds, budget, rng)`, by the points that it evaluates."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._common import Array
+from ._cases import numbers
+from ._marking import Answer, Part, expect
+
+Shape = Callable[[Array], float]  # a function on the unit cube
+Family = Callable[[np.random.Generator, int], Shape]
+OPTIMISERS = ("scipy.optimize", "relmeta.optimize._", "cma")
+
+
+class Run(NamedTuple):
+    """What a search did. Points are given as shares of each variable's range."""
+
+    points: Array
+    values: Array
+    reported_point: Array
+    reported_value: float
+
+
+def bowl(rng: np.random.Generator, variables: int) -> Shape:
+    """Draw a bowl whose least value is 0, anywhere but at the very edge."""
+    centre = rng.uniform(0.05, 0.95, variables)
+    return lambda point: float((point - centre) @ (point - centre))
+
+
+def valley(rng: np.random.Generator, variables: int) -> Shape:
+    """Draw a slanted valley, 100 times as long as it is wide, whose least value is 0."""
+    centre = rng.uniform(0.1, 0.9, variables)
+    rotation, _ = np.linalg.qr(rng.normal(size=(variables, variables)))
+    stretch = np.geomspace(1, 100, variables)[:, None] * rotation
+    return lambda point: float(np.sum((stretch @ (point - centre)) ** 2))
+
+
+def watch(
+    search: Answer, shape: Shape, variables: int, budget: int, rng: np.random.Generator
+) -> Run:
+    """Run a search on `shape`, stretched over a random box, and record each evaluation."""
+    width = 10 ** rng.uniform(-1, 2, variables)
+    low = width * rng.uniform(-3, 2, variables)
+    points: list[Array] = []
+    values: list[float] = []
+
+    def fun(x: Array) -> float:
+        expect(np.shape(x) == (variables,), "Give fun one point at a time, one number a variable.")
+        expect(len(values) < 3 * budget + 2000, f"It ran far past its budget of {budget}.")
+        points.append((x - low) / width)
+        values.append(shape(points[-1]))
+        return values[-1]
+
+    own_rng = np.random.default_rng(rng.integers(2**32))
+    result = search(fun, np.column_stack([low, low + width]), budget, own_rng)
+    if not (isinstance(result, tuple | list) and len(result) == 2):
+        numbers(result, (-1,), "two things, the best point and its value")
+    point = numbers(result[0], (variables,), "the best point first, as coordinates")
+    value = numbers(result[1], (), "the best value second")
+    expect(values, "It never called fun.")
+    return Run(np.array(points), np.array(values), (point - low) / width, float(value))
+
+
+def _short_runs(search: Answer, rng: np.random.Generator) -> list[tuple[int, Run]]:
+    """Run on a slope that leads out of the box, on a bowl, and on noise with a sign of its own."""
+    runs = []
+    for variables in 1, 2, 3, 5:
+        tilt = rng.choice([-1.0, 1.0], variables)
+        shapes = [partial(np.dot, tilt), bowl(rng, variables), _jagged(rng.uniform(-50, 50))]
+        for shape in shapes:
+            budget = int(rng.integers(300, 700))
+            runs.append((budget, watch(search, shape, variables, budget, rng)))
+    return runs
+
+
+def _jagged(level: float) -> Shape:
+    return lambda point: level + 1e-4 * float(np.sin(1e5 * point + level).sum())
+
+
+def _keeps_to_the_bounds(search: Answer, rng: np.random.Generator) -> None:
+    for _, run in _short_runs(search, rng):
+        inside = np.abs(run.points - 0.5) <= 0.5 + 1e-9
+        expect(inside.all(), f"Evaluation {inside.all(axis=1).argmin() + 1} is outside the box.")
+
+
+def _keeps_to_the_budget(search: Answer, rng: np.random.Generator) -> None:
+    for budget, run in _short_runs(search, rng):
+        expect(len(run.values) <= budget, f"It called fun {len(run.values)} times of {budget}.")
+
+
+def _reports_its_best(search: Answer, rng: np.random.Generator) -> None:
+    for _, run in _short_runs(search, rng):
+        there = np.abs(run.points - run.reported_point).max(axis=1) < 1e-9
+        expect(there.any(), "It reports a point that it never evaluated.")
+        belongs = np.abs(run.values[there] - run.reported_value).min() < 1e-10
+        expect(belongs, "The value that it reports is not the value at the point that it reports.")
+        least = run.values.min()
+        expect(
+            run.reported_value < least + 1e-10,
+            f"It reports {run.reported_value:.12g}, though it had seen {least:.12g}.",
+        )
+
+
+def _repeats_with_a_seed(search: Answer, rng: np.random.Generator) -> None:
+    shape, seed = bowl(rng, 2), int(rng.integers(2**32))
+    first, again, other = (
+        watch(search, shape, 2, 400, np.random.default_rng(each)).points
+        for each in (seed, seed, seed + 1)
+    )
+    expect(np.array_equal(first, again), "One seed gave two runs. Draw only from rng.")
+    alike = first.shape == other.shape and np.allclose(first, other)
+    expect(not alike, "Two seeds gave the same run. Use the rng that you are given.")
+
+
+CONDUCT = [
+    Part("keeps to the bounds", 1, _keeps_to_the_bounds),
+    Part("keeps to the budget", 1, _keeps_to_the_budget),
+    Part("reports the best that it evaluated", 1, _reports_its_best),
+    Part("repeats with a seed", 1, _repeats_with_a_seed),
+]
+
+
+def comes_near(
+    family: Family, variables: int, budget: int, error: float, needed: int, runs: int = 12
+) -> Callable[[Answer, np.random.Generator], None]:
+    """Make a test: in `needed` of the runs, a point within the budget is below `error`."""
+
+    def test(search: Answer, rng: np.random.Generator) -> None:
+        errors = []
+        for _ in range(runs):
+            run = watch(search, family(rng, variables), variables, budget, rng)
+            errors.append(run.values[:budget].min())
+            if np.sum(np.array(errors) < error) == needed:
+                return
+        expect(
+            False,
+            f"With {variables} variables and {budget} evaluations it came within {error:g} of the "
+            f"least value in {np.sum(np.array(errors) < error)} of {runs} runs, and {needed} are "
+            f"needed. Its median error was {np.median(errors):.2g}.",
+        )
+
+    return test
+
+
+def on_the_grid(steps: int) -> Callable[[Answer, np.random.Generator], None]:
+    """Make a test: every point lies on a grid of so many steps, and the whole grid is in use."""
+
+    def test(search: Answer, rng: np.random.Generator) -> None:
+        run = watch(search, bowl(rng, 5), 5, 600, rng)
+        places = run.points * steps
+        whole = np.round(places).astype(int)
+        expect(np.abs(places - whole).max() < 1e-4, f"A share is not a multiple of 1/{steps}.")
+        expect(np.gcd.reduce(whole.ravel()) == 1, "Its strings are too short.")
+
+    return test

@@ -1,0 +1,19 @@
+"""What an exercise file's check can use. Each file has this module as `checks`."""
+
+from ._cases import numbers, uneven
+from ._marking import Part, expect
+from ._searches import CONDUCT, OPTIMISERS, bowl, comes_near, on_the_grid, valley, watch
+
+__all__ = [
+    "CONDUCT",
+    "OPTIMISERS",
+    "Part",
+    "bowl",
+    "comes_near",
+    "expect",
+    "numbers",
+    "on_the_grid",
+    "uneven",
+    "valley",
+    "watch",
+]
