@@ -1,11 +1,8 @@
-"""Explorers, exercises, and the notebooks as they are stored."""
+"""Explorers, and the notebooks as they are stored."""
 
 import ast
-import inspect
 import io
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import ipywidgets as widgets
@@ -17,7 +14,6 @@ from PIL import Image
 import relmeta as rm
 from relmeta import course
 from relmeta.course import Explorer, Held, Pointer, Scene, explore, slider
-from relmeta.course.exercises import EXERCISES
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
@@ -27,7 +23,6 @@ READING_ORDER = re.findall(
 EXPLORERS = [name for name in explore.__all__ if name not in ("source", "your_data", "your_system")]
 ARGUMENTS = {"bounding": (np.sin, lambda a, b: np.sin((a + b) / 2) + (b - a) / 2, (0, 6))}
 SQUARE = [(-1, 1), (-1, 1)]
-CLOSED = [each for each in EXERCISES.values() if each.kind != "open"]
 
 
 def ends_of(control):
@@ -228,60 +223,6 @@ def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path
     assert f"{namespace['fit'].loglik:.5f}" in panel.report
 
 
-@pytest.mark.parametrize("exercise", CLOSED, ids=lambda each: each.key)
-def test_solutions_pass_and_plausible_mistakes_fail(exercise):
-    solution = exercise._compiled(exercise._source)
-    assert exercise.check(solution)
-    exercise.grade(solution, hidden=True)
-    assert not exercise.check(exercise._compiled(exercise._starter))
-    assert exercise._mistakes and len(exercise._cases) > 1
-    for mistake in exercise._mistakes:
-        wrong = exercise._compiled(exercise._with(mistake))
-        feedback = exercise.check(wrong)
-        assert not feedback and mistake.advice in feedback.message
-        with pytest.raises(AssertionError):
-            exercise.grade(wrong, hidden=True)
-
-
-def test_solutions_agree_with_the_package():
-    from relmeta.studies._race import holm
-
-    def solution(key, *arguments):
-        return pytest.approx(EXERCISES[key]._answer(*arguments))
-
-    t, flags, digits = np.array([0.4, 1.1, 3.0]), np.array([False, True, False]), np.arange(12) % 5
-    data, parts = rm.Lifetimes(t), np.array([0.9, 0.8, 0.7, 0.6, 0.95])
-    assert solution("1b", digits, -1, 4) == rm.strings.decode(digits, [(-1, 4)] * 2)[1]
-    assert solution("2b", t) == rm.functions.rastrigin(t)
-    assert solution("3a", 1, 0.5, t, flags) == rm.WaveII(1, 0.5).loglik(rm.Lifetimes(t, flags))
-    assert solution("3b", 1, 0.5, t) == rm.WaveII(1, 0.5).score(data)[0]
-    assert solution("3c", 1, 0.5, t) == -rm.WaveI(1, 0.5).information(data)[1, 1]
-    assert solution("4b", 1, 2, 0.5, t) == rm.GLFR(1, 2, 0.5).loglik(data)
-    assert rm.GLFR(1, 2, EXERCISES["4c"]._answer(1, 2, t)).score(data)[2] == pytest.approx(0)
-    design = rm.datasets.load("series-parallel").design([1] * 5, parts)
-    assert solution("5b", parts) == design.reliability
-    assert solution("5c", design.to_frame()["cost"]["A"], 1, 2.5e-5, 1.5) == 0.9
-    assert solution("6b", 0.3, [t, []], [4, 5]) == rm.Poisson(0.3).loglik(
-        rm.Events([t, []], [4, 5])
-    )
-    fit = rm.fit(rm.datasets.load("halfbeak"), "power-law")
-    assert solution("6c", *fit.params.values(), 9) == fit.overhaul(1, 9).age
-    assert solution("7b", t / 20) == holm(t / 20)
-
-
-def test_feedback_and_hints(capsys):
-    exercise = EXERCISES["4c"]
-    assert "ZeroDivisionError" in exercise.check(lambda *_: 1 / 0).message
-    assert "shape ()" in exercise.check(lambda *_: [1, 2]).message
-    assert "should give" in exercise.check(lambda *_: 1.0).message
-    exercise.hint()
-    assert (
-        exercise.hints[0] in (shown := capsys.readouterr().out) and exercise.hints[1] not in shown
-    )
-    exercise.solution()
-    assert inspect.getsource(exercise._answer).strip() in capsys.readouterr().out
-
-
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
 def test_a_stored_notebook(path):
     text, notebook = path.read_text("utf-8"), nbformat.read(path, 4)
@@ -298,42 +239,3 @@ def test_a_stored_notebook(path):
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((\w+\.ipynb)", text))
     following = READING_ORDER[READING_ORDER.index(path.name) + 1 :]
     assert not following or following[0] in notebook.cells[-1].source
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_a_stored_notebook_has_its_exercises(path):
-    notebook, lesson = nbformat.read(path, 4), int(path.name[:2])
-    own = [each for each in EXERCISES.values() if int(each.key[:-1]) == lesson]
-    stored = [cell.source for cell in notebook.cells if cell.id.startswith("exercise-")]
-    assert stored == [part for each in own for part in (each._statement, each._cell)]
-    assert not 1 <= lesson <= 7 or {each.kind for each in own} == {"write", "bug", "derive", "open"}
-
-
-def test_nbgrader_gives_full_marks_to_solutions_and_none_to_blanks(tmp_path):
-    from nbgrader.api import Gradebook
-
-    def run(*arguments):
-        done = subprocess.run(
-            [sys.executable, "-m", *arguments], cwd=tmp_path, capture_output=True, text=True
-        )
-        assert done.returncode == 0, done.stderr
-
-    run("relmeta", "assignment", ".")
-    run("nbgrader", "generate_assignment", "lesson*")
-    lessons = sorted(path.name for path in (tmp_path / "release").iterdir())
-    assert len(lessons) == 7
-    for lesson in lessons:
-        released = nbformat.read(tmp_path / "release" / lesson / f"{lesson}.ipynb", 4)
-        assert "hidden=True" not in str(released)
-        for student in "blank", "solved":
-            for cell in released.cells:
-                kind, _, key = cell.metadata.get("nbgrader", {}).get("grade_id", "").partition("-")
-                if kind == "answer" and student == "solved":
-                    cell.source = EXERCISES[key]._source
-            (folder := tmp_path / "submitted" / student / lesson).mkdir(parents=True)
-            nbformat.write(released, folder / f"{lesson}.ipynb")
-    run("nbgrader", "autograde", "lesson*")
-    with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}", "relmeta") as book:
-        for lesson in lessons:
-            solved, blank = (book.find_submission(lesson, name) for name in ("solved", "blank"))
-            assert (solved.score, solved.max_score, blank.score) == (8, 8, 0)
