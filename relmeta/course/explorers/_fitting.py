@@ -29,7 +29,7 @@ from relmeta.plots import BLUE, COLORS, GREEN, GREY, ORANGE, RED, age_label, age
 def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
     """Drag the first two parameters of a lifetime model over its likelihood."""
     is_example = data is None and model == "weibull"
-    best = rm.fit(data or rm.datasets.load("ball_bearings"), model)
+    best: Any = rm.fit(data or rm.datasets.load("ball_bearings"), model)
     if len(best.params) < 2 or not isinstance(best.data, rm.Lifetimes):
         raise ValueError("This explorer needs lifetimes, and a model with two or more parameters.")
     names, t = list(best.params)[:2], ages_of(best.data)
@@ -70,7 +70,7 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
                 shading.set_visible(False)
             yours = model_at(*params.values())
             left.plot(t, yours.sf(t), color=BLUE, lw=2)
-            handle(right, *params.values())
+            handle(right, params[names[0]], params[names[1]])
             return (
                 f"Your log-likelihood is {yours.loglik(best.data):.2f}. The best is "
                 f"{best.loglik:.2f}."
@@ -251,7 +251,7 @@ def newton_start(
     kept = np.diff(forward(x), prepend=-np.inf) > 1e-5 * np.ptp(forward(x))
     x, heights = x[kept], heights[kept]
     curve, ends = CubicSpline(forward(x), heights), forward(x[[0, -1]])
-    fine = np.linspace(*ends, 900)
+    fine = np.linspace(ends[0], ends[1], 900)
 
     def scene(figure: Figure) -> Scene:
         ax, top = figure.subplots(), reference.loglik

@@ -37,7 +37,7 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
     def scene(
         figure: Figure, name: str, method: str, seed: int, place: Any, progress: Progress
     ) -> Scene:
-        problem = own or functions.problem(name).moved(seed)
+        problem: Any = own or functions.problem(name).moved(seed)
         shift = np.zeros(2) if place is None else np.array(place) - problem.location
         star = problem.location + shift
 

@@ -228,7 +228,7 @@ def ablation(system: Any = None) -> Explorer:
         optimum, shortfalls = rm.allocate(problem, time_limit=5), np.zeros((len(variants), runs))
         for seed in range(runs):
             for row, changes in enumerate(variants.values()):
-                settings = rm.PAPER_SETTINGS["levy-de"] | changes | {"generations": 400}
+                settings: dict = rm.PAPER_SETTINGS["levy-de"] | changes | {"generations": 400}
                 shortfalls[row, seed] = rm.allocate(
                     problem, "levy-de", seed, reference=optimum, **settings
                 ).mpi

@@ -119,7 +119,7 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
 
         def draw(frame: int) -> str:
             state = run.states[frame]
-            family = np.concatenate([state["parents"][:1], state["clones"][:clones]])
+            family: Any = np.concatenate([state["parents"][:1], state["clones"][:clones]])
             rows, variables, places = np.indices(family.shape)
             across = variables * (bits + 1) + places
             for value in False, True:
