@@ -119,7 +119,8 @@ def bounding_scene(
     maximise: bool,
 ) -> Scene:
     """Play branch and bound in one variable: halve each range that could still hold the best."""
-    sign, ranges, rounds = 1 if maximise else -1, [span], []
+    sign, ranges = 1 if maximise else -1, [span]
+    rounds: list[tuple] = []
     best = (-np.inf, np.nan)
     while len(rounds) < 11 and 0 < len(ranges) < 600:
         best = max([best, *((sign * value(sum(r) / 2), sum(r) / 2) for r in ranges)])

@@ -69,7 +69,8 @@ def _short_runs(search: Answer, rng: np.random.Generator) -> list[tuple[int, Run
     runs = []
     for variables in 1, 2, 3, 5:
         tilt = rng.choice([-1.0, 1.0], variables)
-        shapes = [partial(np.dot, tilt), bowl(rng, variables), _jagged(rng.uniform(-50, 50))]
+        slope: Shape = partial(np.dot, tilt)
+        shapes = [slope, bowl(rng, variables), _jagged(rng.uniform(-50, 50))]
         for shape in shapes:
             budget = int(rng.integers(300, 700))
             runs.append((budget, watch(search, shape, variables, budget, rng)))
