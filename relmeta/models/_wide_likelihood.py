@@ -163,7 +163,8 @@ class WideLikelihood(Likelihood):
                 return Summit(*self._polished(point))  # sharply curved in every direction
             better, fault = self._look_around(point, value)
             # From a shallow rival, a walk can stray onto the slopes of the top.
-            strayed = is_rival and top.curvatures[0].min() > 0.02 and top.promise[0] < 1e-6
+            # Measure again, since the climb's own figures date from before its last step.
+            strayed = is_rival and self._is_at_rest(point, pinned)
             if better is None or (strayed and np.abs(better).max() < EDGE):
                 return Summit(*self._polished(point), fault)
             point = better
@@ -173,6 +174,10 @@ class WideLikelihood(Likelihood):
             "parameter with rm.CustomModel, or set it with fixed=."
         )
         return Summit(point, self.evaluate(point[:, None])[0], fault, unbounded=True)
+
+    def _is_at_rest(self, point: Array, pinned: Array) -> bool:
+        top = Climbers(self._roughly, point[None], pinned).climb(30)
+        return bool(top.curvatures[0].min() > 0.02 and top.promise[0] < 1e-6)
 
     def _polished(self, point: Array) -> tuple[Array, float]:
         drop = max(1e-5, 1e-9 * self.sample.failed)  # well above the rounding in a long sum
