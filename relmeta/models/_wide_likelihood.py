@@ -163,9 +163,9 @@ class WideLikelihood(Likelihood):
                 return Summit(*self._polished(point))  # sharply curved in every direction
             better, fault = self._look_around(point, value)
             # From a shallow rival, a walk can stray onto the slopes of the top.
-            # Measure again, since the climb's own figures date from before its last step.
-            strayed = is_rival and self._is_at_rest(point, pinned)
-            if better is None or (strayed and np.abs(better).max() < EDGE):
+            if better is None or (
+                is_rival and np.abs(better).max() < EDGE and self._is_at_rest(point, pinned)
+            ):
                 return Summit(*self._polished(point), fault)
             point = better
         fault = (
@@ -176,6 +176,7 @@ class WideLikelihood(Likelihood):
         return Summit(point, self.evaluate(point[:, None])[0], fault, unbounded=True)
 
     def _is_at_rest(self, point: Array, pinned: Array) -> bool:
+        """Measure afresh, since a climb's own figures date from before its last step."""
         top = Climbers(self._roughly, point[None], pinned).climb(30)
         return bool(top.curvatures[0].min() > 0.02 and top.promise[0] < 1e-6)
 

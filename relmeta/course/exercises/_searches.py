@@ -130,16 +130,17 @@ def comes_near(
     """Make a test: in `needed` of the runs, a point within the budget is below `error`."""
 
     def test(search: Answer, rng: np.random.Generator) -> None:
-        errors = []
+        errors, hits = [], 0
         for _ in range(runs):
             run = watch(search, family(rng, variables), variables, budget, rng)
             errors.append(run.values[:budget].min())
-            if np.sum(np.array(errors) < error) == needed:
+            hits += int(errors[-1] < error)
+            if hits == needed:
                 return
         expect(
             False,
             f"With {variables} variables and {budget} evaluations it came within {error:g} of the "
-            f"least value in {np.sum(np.array(errors) < error)} of {runs} runs, and {needed} are "
+            f"least value in {hits} of {runs} runs, and {needed} are "
             f"needed. Its median error was {np.median(errors):.2g}.",
         )
 
