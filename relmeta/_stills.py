@@ -1,7 +1,7 @@
 """Stills: what a saved notebook shows in place of a widget, which would be "model not found".
 
-This is also a Jupyter Server extension, so it imports nothing heavy. It touches only outputs
-that relmeta has marked.
+The server runs this as it saves, so it imports nothing heavy. It touches only outputs that
+relmeta has marked.
 """
 
 from typing import Any
@@ -36,11 +36,3 @@ def before_save(model: dict[str, Any], **_: Any) -> None:
     """Jupyter's pre-save hook."""
     if model.get("type") == "notebook":
         keep_only_stills(model["content"])
-
-
-def _jupyter_server_extension_points() -> list[dict[str, str]]:
-    return [{"module": __name__}]
-
-
-def _load_jupyter_server_extension(server: Any) -> None:
-    server.contents_manager.register_pre_save_hook(before_save)

@@ -93,14 +93,15 @@ class Explorer(Panel):
         super().__init__(question)
         self.live, self.settings = dict(live or {}), dict(settings or {})
         self.make_scene, self.slow, self.prediction = scene, slow, prediction
-        self.scene, self._dragging, self._built = Scene(lambda **_: ""), False, False
-        self.image = Picture(self._pointed)
+        self.scene, self._built = Scene(lambda **_: ""), False
+        self.image = Picture(self._pointed, self.remember)
         self.image.description = question
         self.verdict = widgets.HTML()
         self._progress = widgets.FloatProgress(max=1, layout={"visibility": "hidden"})
         self._frame = slider("step", 0, 0, 1)
-        self._play = widgets.Play(interval=200, show_repeat=False)
-        widgets.jslink((self._play, "value"), (self._frame, "value"))
+        # This only counts ticks. Linked to the slider, it would send each move a second time.
+        self._play = widgets.Play(max=10**9, interval=200, show_repeat=False)
+        self._play.observe(self._ticked, "value")
         steps = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
         self._playback = row(self._play, *steps, self._frame)
         self._lay_out(how)
@@ -161,11 +162,24 @@ class Explorer(Panel):
     def step(self, by: int = 1) -> None:
         self._frame.value += by
 
+    def _ticked(self, change: Any) -> None:
+        if change.new == 0:  # the stop button
+            self._frame.value = 0
+        elif self._play.playing:
+            self._frame.value = 0 if self._at_the_end else self._frame.value + 1
+            self._play.playing = not self._at_the_end
+
+    @property
+    def _at_the_end(self) -> bool:
+        return bool(self._frame.value == self._frame.max)
+
     def redraw(self) -> None:
+        before = self.image.value
         if self._built:
             with self.showing_errors():
                 self._draw()
-        if not self._dragging:
+        # A new picture in the browser asks to be remembered, once it rests.
+        if self.image.value == before or not self.image.on_screen:
             self.remember()
 
     def run(self) -> None:
@@ -209,7 +223,6 @@ class Explorer(Panel):
             self.run()
 
     def _pointed(self, pointer: Pointer) -> None:
-        self._dragging = pointer.phase != "up"
         changed = set()
         earlier_error = self.error
         with self.showing_errors(), self.holding():
@@ -224,7 +237,7 @@ class Explorer(Panel):
             self.run()
         elif self.error is None and (changed or earlier_error):
             self.redraw()
-        elif not self._dragging:
+        elif self.error is not None:
             self.remember()
 
     def _build(self) -> None:
@@ -244,7 +257,7 @@ class Explorer(Panel):
         self.live |= {"frame": self._frame} if self.scene.frames else {}
         with self.holding():
             self._frame.value = 0
-            self._frame.max = self._play.max = max(self.scene.frames - 1, 1)
+            self._frame.max = max(self.scene.frames - 1, 1)
 
     def _draw_background(self) -> None:
         self.figure.set_dpi(200 if self.image.dense else 100)

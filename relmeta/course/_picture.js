@@ -4,6 +4,16 @@
 const HELP = "Arrow keys move the ring. Enter presses; Shift with an arrow drags.";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
+// A Blob would make a round trip to another of the browser's processes, and arrive a frame later.
+function addressOf(png) {
+  const bytes = new Uint8Array(png.buffer, png.byteOffset, png.byteLength);
+  let text = "";
+  for (let start = 0; start < bytes.length; start += 8192) {
+    text += String.fromCharCode.apply(null, bytes.subarray(start, start + 8192));
+  }
+  return `data:image/png;base64,${btoa(text)}`;
+}
+
 function render({ model, el }) {
   el.innerHTML = `<div class="relmeta-picture" style="position:relative;max-width:820px">
     <img draggable="false" style="display:block;width:100%">
@@ -13,10 +23,11 @@ function render({ model, el }) {
   const [image, ring] = frame.children;
 
   const waiting = [];
-  let busy = (frame.dataset.busy = false);
+  let busy = false;
+  let restTimer = null;
   function next() {
     busy = waiting.length > 0;
-    frame.dataset.busy = busy;
+    frame.dataset.busy = busy || restTimer !== null;
     if (busy) model.send(waiting.shift());
   }
   function report(phase, [x, y]) {
@@ -25,9 +36,18 @@ function render({ model, el }) {
     if (!busy) next();
   }
 
+  // The still for saving is large, so ask for it only once the picture has stopped changing.
+  function restSoon() {
+    clearTimeout(restTimer);
+    frame.dataset.busy = true;
+    restTimer = setTimeout(() => {
+      restTimer = null;
+      report("rest", place);
+    }, 150);
+  }
+
   function show() {
-    URL.revokeObjectURL(image.src);
-    image.src = URL.createObjectURL(new Blob([model.get("value")], { type: "image/png" }));
+    image.src = addressOf(model.get("value"));
     const active = model.get("active");
     frame.hidden = !model.get("value").byteLength;
     image.alt = model.get("description") + (active ? ` ${HELP}` : "");
@@ -80,12 +100,13 @@ function render({ model, el }) {
 
   model.on("msg:custom", next);
   model.on("change:value", show);
+  model.on("change:value", restSoon);
   model.on("change:active", show);
   show();
-  if (window.devicePixelRatio > 1.1) {
-    model.set("dense", true);
-    model.save_changes();
-  }
+  next();
+  model.set("on_screen", true);
+  model.set("dense", window.devicePixelRatio > 1.1);
+  model.save_changes();
 }
 
 export default { render };

@@ -22,17 +22,23 @@ class Pointer(NamedTuple):
 
 
 class Picture(anywidget.AnyWidget):
-    """Shows a drawn figure, and calls `on_pointer` for the mouse, a finger or the keyboard."""
+    """Shows a drawn figure, and calls `on_pointer` for the mouse, a finger or the keyboard.
+
+    `on_rest` is called when the picture in the browser has stopped changing.
+    """
 
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     value = traitlets.Bytes().tag(sync=True)
     description = traitlets.Unicode().tag(sync=True)
     active = traitlets.Bool(False).tag(sync=True)
     dense = traitlets.Bool(False).tag(sync=True)  # whether the screen has small pixels
+    on_screen = traitlets.Bool(False).tag(sync=True)
 
-    def __init__(self, on_pointer: Callable[[Pointer], None]) -> None:
+    def __init__(
+        self, on_pointer: Callable[[Pointer], None], on_rest: Callable[[], None] = lambda: None
+    ) -> None:
         super().__init__()
-        self.on_pointer = on_pointer
+        self.on_pointer, self.on_rest = on_pointer, on_rest
         self.figure = Figure()
         self._held: int | None = None
         self.on_msg(self._received)
@@ -46,14 +52,20 @@ class Picture(anywidget.AnyWidget):
 
     def _received(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
         try:
-            axes = self.figure.axes
-            pixel = self.figure.transFigure.transform((message["x"], 1 - message["y"]))
-            if message["phase"] == "down":
-                inside = (i for i, ax in enumerate(axes) if ax.bbox.padded(8).contains(*pixel))
-                self._held = next(inside, None)
-            if self._held is not None:
-                ax = axes[self._held]
-                x, y = ax.transData.inverted().transform(pixel.clip(ax.bbox.min, ax.bbox.max))
-                self.on_pointer(Pointer(ax, float(x), float(y), message["phase"]))
+            if message["phase"] == "rest":
+                self.on_rest()
+            else:
+                self._pointed(message["phase"], message["x"], message["y"])
         finally:
             self.send({})  # ready for the next
+
+    def _pointed(self, phase: str, across: float, down: float) -> None:
+        axes = self.figure.axes
+        pixel = self.figure.transFigure.transform((across, 1 - down))
+        if phase == "down":
+            inside = (i for i, ax in enumerate(axes) if ax.bbox.padded(8).contains(*pixel))
+            self._held = next(inside, None)
+        if self._held is not None:
+            ax = axes[self._held]
+            x, y = ax.transData.inverted().transform(pixel.clip(ax.bbox.min, ax.bbox.max))
+            self.on_pointer(Pointer(ax, float(x), float(y), phase))
