@@ -60,20 +60,49 @@ def behaves_alike(exercise, mutant):
         return False
 
 
+def trace(exercise, build):
+    """Return all that a build asks of the functions that it is given, and all that it returns."""
+    seen = []
+
+    def overheard(function):
+        def call(*arguments):
+            seen.extend(np.hstack(arguments))
+            return function(*arguments)
+
+        return call
+
+    def recorded(*arguments):
+        result = build(*(overheard(each) if callable(each) else each for each in arguments))
+        seen.extend(
+            [] if result is None else np.hstack(result if np.iterable(result) else [result])
+        )
+        return result
+
+    exercise.check(recorded, rng=99)
+    return seen
+
+
 def survivors(exercise):
     """Return the number of mutants that change behaviour, and the source of those that pass."""
+    exercise.grade(exercise._compiled(exercise._source))  # or every mutant would count as caught
+    is_build = exercise.kind == "build"
+    original = trace(exercise, exercise._compiled(exercise._source)) if is_build else None
     count, passed = 0, []
     for source in mutants(exercise):
         try:
             mutant = exercise._compiled(source)
         except SyntaxError:
             continue
-        if exercise.kind != "build" and behaves_alike(exercise, mutant):
-            continue
-        count += 1
         try:
             exercise.grade(mutant)
-            passed.append(source)
         except AssertionError:
-            pass
+            count += 1
+            continue
+        if not (
+            _same(trace(exercise, mutant), original)
+            if is_build
+            else behaves_alike(exercise, mutant)
+        ):
+            count += 1
+            passed.append(source)
     return count, passed

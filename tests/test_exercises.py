@@ -214,10 +214,48 @@ BUGS = {
 }
 
 
-@pytest.mark.parametrize(("key", "bug"), [(key, bug) for key in BUILDS for bug in BUGS[key]])
+# These still reach a good answer, but by another rule than the one that was asked for.
+RELATIVES = [
+    ("1e", ("trial_value <= value", "trial_value < value")),
+    ("2e", ("population[:, variable, :-1] = population[:, variable, 1:]", "pass")),
+    ("2e", ("shift * (population == rng.permutation(population))", "rng.integers(2, size=3)")),
+    ("3e", ("(-np.log(1000), np.log(1000))", "(-3, 3)")),
+    ("4e", ("rng.random() < np.exp(-increase / temperature)", "increase < temperature")),
+    ("4e", ("-increase / temperature", "-increase / (2 * temperature)")),
+    ("4e", ("rng.normal(0, ", "rng.uniform(-1.73, 1.73, len(low)) * (")),
+    ("4e", ("rng.uniform(low, high)", "(low + high) / 2")),
+    ("5e", ("np.clip(a +", "np.clip(points[values.argmin()] +")),
+    ("5e", ("< 0.9", "< 1")),
+    ("5e", ("replace=False", "replace=True")),
+    ("6e", ("population[rank][1]", "population[0][1]")),
+    ("7e", (">= observed", "> observed")),
+]
+
+
+@pytest.mark.parametrize(
+    ("key", "bug"), [*((key, bug) for key in BUILDS for bug in BUGS[key]), *RELATIVES]
+)
 def test_typical_bugs_lose_marks(key, bug):
     with pytest.raises(AssertionError):
         exercise(key).grade(edited(key, *bug))
+
+
+def test_a_fixed_list_of_designs_is_no_branch_and_bound():
+    def full_designs_only(reliability, costs, budget, most):
+        designs = 1 + np.indices([most] * len(costs)).reshape(len(costs), -1).T
+        spare = budget - designs @ costs
+        has_room = ((designs < most) & (costs <= spare[:, None])).any(axis=1)
+        return max(designs[(spare >= 0) & ~has_room].tolist(), key=reliability, default=None)
+
+    feedback = exercise("10a").check(full_designs_only)
+    assert feedback.marks == 6 and "fixed list" in feedback.message
+
+
+def test_one_evaluation_earns_nothing():
+    def corner(fun, bounds, budget, rng):
+        return bounds[:, 0], fun(bounds[:, 0])
+
+    assert exercise("4e").check(corner).marks == 0
 
 
 def random_search(fun, bounds, budget, rng):

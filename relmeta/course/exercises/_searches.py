@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._common import Array
 from ._cases import numbers
-from ._marking import Answer, Part, expect
+from ._marking import Answer, Part, Void, expect
 
 Shape = Callable[[Array], float]  # a function on the unit cube
 Family = Callable[[np.random.Generator, int], Shape]
@@ -60,8 +60,46 @@ def watch(
         numbers(result, (-1,), "two things, the best point and its value")
     point = numbers(result[0], (variables,), "the best point first, as coordinates")
     value = numbers(result[1], (), "the best value second")
-    expect(values, "It never called fun.")
+    if len(values) < 20:
+        raise Void(f"This is not a search yet: it called fun {len(values)} times of {budget}.")
     return Run(np.array(points), np.array(values), (point - low) / width, float(value))
+
+
+def probe(
+    search: Answer,
+    value: Callable[[Array, int], float],
+    variables: int,
+    budget: int,
+    rng: np.random.Generator,
+    repeats: bool = False,
+) -> Run:
+    """Run a search on made-up values: `value(point, count)` gets each new point, counted from 0.
+
+    A point that is evaluated again keeps its value, and is recorded again only with `repeats`.
+    """
+    known: dict[bytes, float] = {}
+    is_new = []
+
+    def shape(point: Array) -> float:
+        label = (point.round(11) + 0.0).tobytes()  # adding 0 turns -0 into 0
+        is_new.append(label not in known)
+        if is_new[-1]:
+            known[label] = float(value(point, len(known)))
+        return known[label]
+
+    run = watch(search, shape, variables, budget, rng)
+    return run if repeats else run._replace(points=run.points[is_new], values=run.values[is_new])
+
+
+def digits_of(shares: Array, base: int, places: int) -> np.ndarray:
+    """Return the digits of each share, along a new last axis, or fail the part if it has more."""
+    steps = shares * base**places
+    whole = steps.round().astype(int)
+    expect(
+        np.abs(steps - whole).max() < 1e-4,
+        f"A point's share of its range is not a multiple of 1/{base**places}.",
+    )
+    return whole[..., None] // base ** np.arange(places)[::-1] % base
 
 
 def _short_runs(search: Answer, rng: np.random.Generator) -> list[tuple[int, Run]]:
@@ -143,18 +181,5 @@ def comes_near(
             f"least value in {hits} of {runs} runs, and {needed} are "
             f"needed. Its median error was {np.median(errors):.2g}.",
         )
-
-    return test
-
-
-def on_the_grid(steps: int) -> Callable[[Answer, np.random.Generator], None]:
-    """Make a test: every point lies on a grid of so many steps, and the whole grid is in use."""
-
-    def test(search: Answer, rng: np.random.Generator) -> None:
-        run = watch(search, bowl(rng, 5), 5, 600, rng)
-        places = run.points * steps
-        whole = np.round(places).astype(int)
-        expect(np.abs(places - whole).max() < 1e-4, f"A share is not a multiple of 1/{steps}.")
-        expect(np.gcd.reduce(whole.ravel()) == 1, "Its strings are too short.")
 
     return test

@@ -1,8 +1,9 @@
 """What an exercise file's check can use. Each file has this module as `checks`."""
 
+from . import _rules as rules
 from ._cases import numbers, uneven
 from ._marking import Part, expect
-from ._searches import CONDUCT, OPTIMISERS, bowl, comes_near, on_the_grid, valley, watch
+from ._searches import CONDUCT, OPTIMISERS, bowl, comes_near, probe, valley, watch
 
 __all__ = [
     "CONDUCT",
@@ -12,7 +13,8 @@ __all__ = [
     "comes_near",
     "expect",
     "numbers",
-    "on_the_grid",
+    "probe",
+    "rules",
     "uneven",
     "valley",
     "watch",

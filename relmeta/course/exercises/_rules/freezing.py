@@ -1,0 +1,82 @@
+"""The rule of the λ search."""
+
+import numpy as np
+
+from ...._common import Array
+from .._marking import Answer, expect
+from .._searches import digits_of, probe
+
+VARIABLES = 6
+
+
+def _on_the_first_grid(points: Array) -> np.ndarray:
+    places = points * 125
+    return np.abs(places - places.round()).max(axis=-1) < 1e-6
+
+
+def _cycles(strings: np.ndarray) -> np.ndarray:
+    """Number each string's cycle: its five states are alike once their first digit is taken off."""
+    return (strings - strings[..., :1]) % 5 @ 5 ** np.arange(3 * VARIABLES)
+
+
+def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
+    """With random values the strings seldom agree, so nothing should be frozen."""
+    for _ in range(4):
+        run = probe(search, lambda point, count: rng.random(), VARIABLES, 800, rng)
+        if unfrozen := _on_the_first_grid(run.points).all():
+            break
+    expect(unfrozen, "Its points are not strings of three digits, or it freezes too early.")
+    strings = digits_of(run.points, base=5, places=3).reshape(len(run.points), -1)
+    cycles = _cycles(strings)
+    _, first_seen, states = np.unique(cycles, return_index=True, return_counts=True)
+    expect(states[states == 5].sum() > 0.7 * len(strings), "Try all five states of each result.")
+
+    # Any string that has been among the best 40 may have been a parent or a partner.
+    leaders = [np.argsort(run.values[:seen])[:40] for seen in range(100, len(strings), 10)]
+    held = strings[np.unique(leaders)]
+    repeats = held[:, None] == held
+    possible = [_cycles(held[:, None] + shift * repeats) for shift in (1, -1)]
+    later = cycles[first_seen[first_seen > 250]]
+    expect(len(later) > 20, "Later generations bring few new strings. Compare before you expand.")
+    expect(
+        np.isin(later, possible).mean() > 0.9,
+        "Its new strings are not the best ones, compared with a partner and expanded.",
+    )
+
+
+def freezes(search: Answer, rng: np.random.Generator) -> None:
+    """Let 19 of the best strings agree on one variable's leading digit."""
+    added = [_freeze(search, turn % VARIABLES, turn % 5, rng) for turn in range(1, 6)]
+    expect(set().union(*added) == {1, 2, 3, 4}, "The digit that a freeze adds is any of 0 to 4.")
+
+
+def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator) -> set[float]:
+    """Check one freeze, and return the digits other than 0 that it was seen to add."""
+    winners: list[Array] = []
+
+    def value(point: Array, count: int) -> float:
+        if int(5 * point[variable] + 1e-6) != digit:
+            return 1 + rng.random()
+        if len(winners) == 19:
+            return 2 + rng.random()
+        winners.append(point)
+        return rng.random()
+
+    points = probe(search, value, VARIABLES, 600, rng).points
+    finer = points[~_on_the_first_grid(points[:, [variable]]), variable]
+    expect(len(finer) > 0, "More than half of the best strings agreed, and nothing was frozen.")
+    expect(
+        np.all((5 * finer).astype(int) == digit),
+        "After a freeze, the window should be the fifth that the agreed digit names.",
+    )
+    # How far each later point lies from each winner, in steps of the finer grid.
+    steps = 625 * (points[:, None] - np.array(winners))
+    added = steps[..., variable].round(5)
+    others_stay = np.abs(np.delete(steps, variable, axis=2)).max(axis=2) < 4.5
+    new_digits = added[others_stay & np.isin(added, [1, 2, 3, 4])]
+    expect(
+        len(new_digits) >= 6 and len(set(new_digits)) > 1,
+        "After a freeze, each string should keep its place and gain a random last digit. "
+        "Move its digits up, and evaluate it again.",
+    )
+    return set(new_digits)
