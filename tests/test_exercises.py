@@ -1,6 +1,7 @@
 """The checks pass right answers in any style, and fail wrong ones with useful words."""
 
 import math
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -298,11 +299,65 @@ def test_random_or_borrowed_searches_do_not_pass(key):
         assert feedback.marks == 0 and "Write this one yourself" in feedback.message
 
 
+def after(pattern, printed):
+    return np.array(re.findall(pattern + r"\s*(\d[\d.]*(?:e[-+]\d+)?)", printed), dtype=float)
+
+
+def cliffs(printed):
+    return (
+        "{1: 500, 2: 100, 3: 20, 4: 4}" in printed and "{1: 256," in printed and "9: 1}" in printed
+    )
+
+
+def pair_against_ranked(printed):
+    pair, ranked = after(r"pair +\S+", printed), after(r"ranked +\S+", printed)
+    return max(pair[0], ranked[0]) < 1e-6 and ranked[1] > 50 * pair[1] and pair[2] > 1
+
+
+def only_type_i_depends_on_the_unit(printed):
+    return np.ptp(after("Type II", printed)) == 0 and np.ptp(after("gains", printed)) > 5
+
+
+def predictions_are_closer_than_alpha(printed):
+    medians, early = after(r"error \[", printed), after(r"error \[\S+", printed)
+    return abs(medians[0] / medians[1] - 1) < 0.1 and 1 < early[0] / early[1] < (0.76 / 0.55) ** 2
+
+
+def cost_first_and_then_weight(printed):
+    small, large = after(r"× [\d.]+:", printed).reshape(2, 3)
+    return (small.argmin(), large.argmin()) == (1, 2) and small[0] == large[0]
+
+
+def the_trend_shows_at_20000(printed):
+    shown = after(r"Laplace +\S+", printed) < 0.05
+    holds = (after("'lower':", printed) < 71) & (after("'upper':", printed) > 71)
+    return shown.tolist() == [0, 0, 1, 1] and holds.tolist() == [1, 1, 1, 0]
+
+
+def each_problem_has_its_own_rate(printed):
+    low, high = after(r"\n0\.1 ", printed), after(r"\n0\.9 ", printed)
+    return low[0] < 1e-5 < high[0] and high[1] < 1e-5 < low[1]
+
+
+CONCLUSIONS = {
+    "1d": cliffs,
+    "2d": pair_against_ranked,
+    "3d": only_type_i_depends_on_the_unit,
+    "4d": predictions_are_closer_than_alpha,
+    "5d": cost_first_and_then_weight,
+    "6d": the_trend_shows_at_20000,
+    "7d": each_problem_has_its_own_rate,
+    "project": lambda printed: printed.count("0.99988964") == 3,
+}
+
+
+@pytest.mark.filterwarnings("ignore::relmeta.IntervalWarning")
 @pytest.mark.parametrize("key", [key for key, each in EXERCISES.items() if each.kind == "open"])
-def test_an_investigation_has_a_rubric_and_worked_code(key, capsys):
+def test_an_investigations_worked_code_bears_out_its_explanation(key, capsys):
     assert sum(points for points, _ in exercise(key).rubric) >= 6
     exec(exercise(key)._source, {"np": np, "rm": rm})
-    assert any(letter.isdigit() for letter in capsys.readouterr().out)
+    printed = capsys.readouterr().out
+    assert CONCLUSIONS[key](printed), printed
 
 
 def test_hints_and_solutions_come_when_asked_for(capsys):

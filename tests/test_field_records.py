@@ -124,6 +124,16 @@ def test_records_are_read(name, options, expected):
     same(read(name, **options), expected)
 
 
+def test_a_tally_may_be_of_inspections():
+    tally = "hours,Inspected,Failed\n400,39,0\n1000,53,4\n1400,33,3\n"
+    with pytest.raises(ValueError, match="total="):
+        rm.read_data(tally)
+    with pytest.warns(rm.ColumnWarning, match="times_are='inspections'"):
+        rm.read_data(tally, count=3, total=2)
+    for meaning in {"times_are": "inspections"}, {"kind": "lifetimes"}:
+        assert not rm.read_data(tally, count=3, total=2, **meaning).notes
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [

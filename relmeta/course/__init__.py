@@ -6,7 +6,7 @@ import pandas as pd
 from IPython.core.getipython import get_ipython
 
 from ..plots import STYLE
-from ._controls import Held, menu, progress_bar, slider
+from ._controls import Held, log_slider, menu, progress_bar, slider
 from ._drawing import (
     Progress,
     as_problem,
@@ -50,6 +50,7 @@ __all__ = [
     "handle",
     "key",
     "landscape",
+    "log_slider",
     "menu",
     "progress_bar",
     "setup",

@@ -1,5 +1,6 @@
 """Controls for explorers."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -25,13 +26,26 @@ def slider(
     return made
 
 
+def log_slider(label: str, value: float, low: float, high: float) -> widgets.ValueWidget:
+    """Return a slider on which equal moves multiply the value by equal factors."""
+    first, last = math.log10(low), math.log10(high)
+    made = widgets.FloatLogSlider(
+        min=first, max=last, step=(last - first) / 400, description=label, **LONG
+    )
+    made.value = on_a_step(made, value)
+    return made
+
+
 def on_a_step(control: widgets.ValueWidget, value: Any) -> Any:
     """Round a value to one that a slider can show. The browser would, and send it back."""
     if not hasattr(control, "step"):
         return value
-    steps = round((value - control.min) / control.step)
+    in_logs = isinstance(control, widgets.FloatLogSlider)
+    place = math.log10(value) if in_logs else value
+    steps = round((place - control.min) / control.step)
     stepped = float(f"{control.min + steps * control.step:.12g}")  # 0.3, not 0.30000000000000004
-    return min(max(stepped, control.min), control.max)
+    stepped = min(max(stepped, control.min), control.max)
+    return 10**stepped if in_logs else stepped
 
 
 def menu(label: str, options: Any) -> widgets.Dropdown:

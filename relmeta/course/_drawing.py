@@ -144,7 +144,8 @@ def bounding_scene(
     left.set(
         xlabel=labels[0], ylabel=labels[1], ylim=shown if maximise else (max(shown[0], 0), shown[1])
     )
-    styles = {"bound on an open range": BLUE, "on a dropped one": GREY}
+    word = "ceiling" if maximise else "bound"
+    styles = {f"{word} on an open range": BLUE, "on a dropped one": GREY}
     key(
         left,
         {name: {"color": c, "lw": 3} for name, c in styles.items()},
@@ -157,19 +158,23 @@ def bounding_scene(
         ylim=(max(min(gaps), max(gaps) * 1e-9) / 2, max(gaps) * 2),
         yscale="log",
     )
-    right.set(xlabel="round of halving", ylabel="gap: best bound to best value")
+    right.set(xlabel="round of halving", ylabel=f"gap: best {word} to best value")
 
     def draw(frame: int) -> str:
         for age, (ends, bounds, kept, _) in enumerate(rounds[: frame + 1]):
             levels = np.clip(bounds, *left.get_ylim())
             for chosen, color in (~kept, GREY), (kept & (age == frame), BLUE):
                 left.hlines(levels[chosen], *ends[chosen].T, color=color, lw=3, clip_on=False)
+                # An arrowhead says that the true level is off the picture.
+                for arrow, beyond in ("^", bounds > levels), ("v", bounds < levels):
+                    middles, edge = ends[chosen & beyond].mean(axis=1), levels[chosen & beyond]
+                    left.plot(middles, edge, arrow, color=color, ms=9, clip_on=False)
         _, _, kept, (top, place) = rounds[frame]
         left.plot(span, [sign * top] * 2, "k:", lw=1)
         left.plot(place, sign * top, "k*", ms=11)
         right.plot(gaps[: frame + 1], "k.-")
         return (
-            f"Round {frame}: {np.sum(~kept)} dropped, {np.sum(kept)} still open. The best value "
+            f"Round {frame}: {np.sum(~kept)} newly dropped, {np.sum(kept)} open. The best value "
             f"found (star) is {sign * top:.5g}, and nothing can beat it by more than "
             f"{gaps[frame]:.2g}."
         )

@@ -289,7 +289,10 @@ class Explorer(Panel):
                 artist.remove()
         self.image.active = bool(self.scene.grab) and not self.waiting
         self.image.show(self.figure)
-        self.say("Choose an answer above, and the controls will appear." if self.waiting else text)
+        if self.prediction and self.waiting:
+            hidden = "rest of the picture" if self.prediction.veil else "controls"
+            text = f"Choose an answer above, and the {hidden} will appear."
+        self.say(text)
 
 
 def _same(first: Any, second: Any) -> bool:

@@ -100,7 +100,8 @@ def _question(column: Column, roles: list[str]) -> str:
     text = f"Column {column.header!r} cannot be passed over: {_advice(roles)}"
     if "status" in roles:
         text += (
-            " A status in other words needs censored_value= too. If all failed, set status=False."
+            " For a status, also give censored_value=, the entry that means still working. If all "
+            "failed, set status=False."
         )
     return f"{text} {PER_PERIOD}" if "count" in roles and "fail" in plain(column.header) else text
 

@@ -83,6 +83,12 @@ def make_record(
     if fault := first_bad_time(times, ~rows.censored) or rows.first_fault():
         time.refuse(*fault)
     doubts = [] if choices["group"] is not None else _group_doubts(unused, time, rows)
+    if "total" in columns and "after" not in columns and options.kind is None:
+        doubts.append(
+            "Each failure was taken to happen at its row's time. If the units were only "
+            "inspected then, and had failed earlier, set times_are='inspections'. If not, set "
+            "kind='lifetimes'."
+        )
     times, censored, after, entry, counts = _with_survivors(table, columns, rows)
     more = {"after": after, "entry": entry, "counts": counts if "count" in columns else None}
     return Lifetimes(times, censored, unit, source, notes=notes, **more), doubts

@@ -195,7 +195,9 @@ def _could_replace_age(column: Column, known: Known) -> object:
 
 def _may_be_total(column: Column, known: Known) -> object:
     named = column.words & {"inspected", "tested", "total", "exposed", "risk"}
-    return "count" in known.roles and named and _whole(column)
+    status = known.roles.get("status")  # a column headed "Failed" may hold counts
+    counted = "count" in known.roles or (status and _whole(status) and status.values.max() > 2)
+    return counted and named and _whole(column)
 
 
 def _may_be_survivors(column: Column, known: Known) -> object:

@@ -14,7 +14,20 @@ from ._fits import (
     ttt_plot,
 )
 from ._searches import convergence_plot, history_plot, run_length_plot, success_plot, targets_plot
-from ._style import BLUE, COLORS, GREEN, GREY, ORANGE, RED, STYLE, color_of, literal, png
+from ._style import (
+    BLUE,
+    COLORS,
+    GREEN,
+    GREY,
+    ORANGE,
+    PART_COLORS,
+    RED,
+    STYLE,
+    SYMBOLS,
+    color_of,
+    literal,
+    png,
+)
 
 __all__ = [
     "BLUE",
@@ -22,6 +35,7 @@ __all__ = [
     "GREEN",
     "GREY",
     "ORANGE",
+    "PART_COLORS",
     "RED",
     "age_label",
     "ages_of",
@@ -32,6 +46,7 @@ __all__ = [
     "png",
     "probability_plot",
     "STYLE",
+    "SYMBOLS",
     "block_diagram",
     "color_of",
     "convergence_plot",

@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import connected_components
 
 from ..redundancy import Design, PartsProblem, RedundancyProblem
-from ._style import BLUE, GREEN, ORANGE, PINK, RED, SKY, axes_or_new, literal
+from ._style import BLUE, PART_COLORS, RED, axes_or_new, literal
 
 Problem = RedundancyProblem | PartsProblem
 Sets = frozenset[frozenset[int]]
@@ -154,7 +154,7 @@ def draw_structure(ax: Axes, problem: Problem, name_height: float = 0.22) -> Pla
 
 def draw_parts(ax: Axes, places: Places, design: Design) -> None:
     """Write what each block holds, with one square per part and one colour per type."""
-    bill, colors = design.parts, (BLUE, ORANGE, GREEN, PINK, SKY, RED)
+    bill = design.parts
     squares: dict[str, list[tuple[float, float]]] = {}
     for subsystem, x, y in places:
         count = design.counts[subsystem]
@@ -178,7 +178,7 @@ def draw_parts(ax: Axes, places: Places, design: Design) -> None:
         )
         for i, kind in enumerate(kinds):
             place = x + (i - (count - 1) / 2) * min(0.12, 1.1 / count), y
-            squares.setdefault(colors[kind % len(colors)], []).append(place)
+            squares.setdefault(PART_COLORS[kind % len(PART_COLORS)], []).append(place)
     for color, spots in squares.items():
         ax.plot(*np.transpose(spots), "s", ms=4, color=color, zorder=3)
 

@@ -13,7 +13,7 @@ from scipy.special import ndtri_exp
 from .._common import Array, quietly, require
 from ..data import Events, Lifetimes
 from ..inference import Fit, diagnostics
-from ._style import BLUE, GREY, STYLE, ShownOnce, axes_or_new, color_of, literal
+from ._style import BLUE, GREY, STYLE, SYMBOLS, ShownOnce, axes_or_new, color_of, literal
 
 Table = TypeVar("Table", pd.DataFrame, pd.Series)
 
@@ -147,12 +147,13 @@ def hazard_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     curve = _fitted_curve(ax, fit, "hazard")
     name = "intensity λ(t)" if isinstance(fit.data, Events) else "hazard h(t)"
-    # A hazard that is infinite at age zero must not flatten the rest of the picture.
-    ax.set(
-        xlabel=age_label(fit.data),
-        ylabel=f"{name}, per unit of age",
-        ylim=(0, 1.7 * np.nanmax(curve[15:])),
-    )
+    ax.set(xlabel=age_label(fit.data), ylabel=f"{name}, per unit of age")
+    # A hazard that is infinite at age zero, or soars at the end, must not flatten the rest.
+    highest, typical = np.nanmax(curve[15:]), np.nanmedian(curve)
+    if 0 < 30 * typical < highest:
+        ax.set(yscale="log", ylim=(typical / 10, 3 * highest))
+    else:
+        ax.set(ylim=(0, 1.7 * highest))
     return ax
 
 
@@ -197,7 +198,7 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
         shown = along[values > top - depth]
         ax.set_xlim(shown.min(), shown.max())
     floor = max(top - depth, values.min())
-    ax.set(xlabel={"alpha": "α", "beta": "β"}.get(name, name), ylabel="log-likelihood ℓ")
+    ax.set(xlabel=SYMBOLS.get(name, name), ylabel="log-likelihood ℓ")
     ax.set_ylim(floor - 0.02 * (top - floor), values.max() + 0.08 * (top - floor) + 1e-6)
     ax.legend()
     return ax

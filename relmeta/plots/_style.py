@@ -28,6 +28,8 @@ COLORS = {
     "cma-es": SKY,
     "data": GREY,
 }
+PART_COLORS = BLUE, ORANGE, GREEN, PINK, SKY, RED  # for the first type of part, the second, ...
+SYMBOLS = {"alpha": "α", "beta": "β", "gamma": "γ"}
 STYLE: dict[Any, Any] = {
     "figure.figsize": (6.4, 3.2),
     "figure.dpi": 100,
@@ -37,7 +39,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": "medium",
-    "axes.formatter.limits": (-3, 6),
+    "axes.formatter.limits": (-6, 7),
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
     "legend.fontsize": "small",

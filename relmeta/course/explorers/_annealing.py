@@ -57,6 +57,7 @@ def glfr_shapes() -> Explorer:
             ["raise α", "lower β", "lower γ", "raise γ"],
             "Lower γ. Below 1 it crowds failures towards age zero.",
         ),
+        how="Slide γ down to 0.5. Then try α and β.",
     )
 
 
@@ -234,7 +235,7 @@ def monte_carlo(truth: Any = None) -> Explorer:
     settings = {
         "truth": menu("true α, β, γ", truths),
         "size": slider("sample size", 100, 50, 500, 50),
-        "box": slider("annealing box ÷ truth", 2, 1.5, 10, 0.5),
+        "box": slider("wall ÷ truth", 2, 1.5, 10, 0.5),
     }
     prediction = Prediction(
         ["Newton's method", "annealing", "the highest peak"],
@@ -243,5 +244,10 @@ def monte_carlo(truth: Any = None) -> Explorer:
     )
     question = "Which estimator of α will have the largest error?"
     return Explorer(
-        question, scene, settings=settings, slow=True, prediction=None if truth else prediction
+        question,
+        scene,
+        settings=settings,
+        slow=True,
+        prediction=None if truth else prediction,
+        how="Move annealing's wall out to 10, and press Run.",
     )

@@ -19,10 +19,11 @@ from relmeta.course import (
     handle,
     key,
     landscape,
+    log_slider,
     menu,
     slider,
 )
-from relmeta.plots import BLUE, COLORS, GREEN, GREY, ORANGE, RED, age_label, ages_of
+from relmeta.plots import BLUE, COLORS, GREEN, GREY, ORANGE, RED, SYMBOLS, age_label, ages_of
 
 
 @forgiving
@@ -221,11 +222,16 @@ def constant_hazard(data: Any = None) -> Explorer:
 
 @forgiving
 def newton_start(
-    data: Any = None, model: Any = "wave-1", along: str = "", values: Any = None
+    data: Any = None,
+    model: Any = "wave-1",
+    along: str = "",
+    values: Any = None,
+    start: float | None = None,
 ) -> Explorer:
     """Drop Newton's start on a profile likelihood, and step through its parabolas.
 
     `along` names the parameter, by default the first, and `values` lists those to draw.
+    `start` is where the explorer opens.
     """
     from scipy.interpolate import CubicSpline
 
@@ -253,6 +259,15 @@ def newton_start(
     curve, ends = CubicSpline(forward(x), heights), forward(x[[0, -1]])
     fine = np.linspace(ends[0], ends[1], 900)
 
+    def path_from(first: float, steps: int) -> list[float]:
+        path = [float(forward(first))]
+        for _ in range(steps):
+            here = path[-1]
+            has_left = len(path) > 1 and here in ends
+            there = here if has_left else here - curve(here, 1) / curve(here, 2)
+            path.append(float(np.clip(there, *ends)))
+        return path
+
     def scene(figure: Figure) -> Scene:
         ax, top = figure.subplots(), reference.loglik
         ax.plot(back(fine), curve(fine), color="black", label="log-likelihood")
@@ -262,7 +277,10 @@ def newton_start(
             ylim=(top - 1.05 * depth, top + 0.3 * depth),
             xscale="log" if in_logs else "linear",
         )
-        ax.set(xlabel="α (per hour)" if is_example else along, ylabel="log-likelihood ℓ")
+        ax.set(
+            xlabel="α (per hour)" if is_example else SYMBOLS.get(along, along),
+            ylabel="log-likelihood ℓ",
+        )
         key(
             ax,
             {"Newton's parabola": {"color": COLORS["newton"], "ls": "--"}},
@@ -270,22 +288,17 @@ def newton_start(
             ncols=2,
         )
 
-        def draw(frame: int, **start: float) -> str:
-            path = [float(forward(start[along]))]
-            for _ in range(frame + 1):
-                path.append(
-                    float(np.clip(path[-1] - curve(path[-1], 1) / curve(path[-1], 2), *ends))
-                )
+        def draw(frame: int, **chosen: float) -> str:
+            path = path_from(chosen[along], frame + 1)
             here, there = path[-2:]
             slope, bend = curve(here, 1), curve(here, 2)
             parabola = curve(here) + slope * (fine - here) + bend * (fine - here) ** 2 / 2
             ax.plot(back(fine), parabola, "--", color=COLORS["newton"], lw=1.2)
             ax.plot(back(path[:-1]), curve(path[:-1]), "o", color=COLORS["newton"], ms=5)
             ax.plot([back(there)] * 2, ax.get_ylim(), ":", color=COLORS["newton"])
-            handle(ax, start[along], max(curve(path[0]), ax.get_ylim()[0]))
-            where = (
-                f"Step {frame}: at {back(here):.4g}, ℓ is {top - curve(here):z.3f} below the top."
-            )
+            handle(ax, chosen[along], max(curve(path[0]), ax.get_ylim()[0]))
+            below = max(top - curve(here), 0)
+            where = f"Step {frame}: at {back(here):.4g}, ℓ is {below:.3f} below the top."
             if there in ends:
                 return f"{where} The parabola's flat point is off the picture."
             if abs(there - here) < 1e-5 * np.ptp(ends):
@@ -297,30 +310,33 @@ def newton_start(
 
         return Scene(draw, 9, lambda pointer: {along: pointer.x, "frame": 0})
 
+    name = SYMBOLS.get(along, along)
     if is_example:
-        start = slider("start α", 0.08, 0.005, 0.295, 0.001)
+        control = slider("start α", start or 0.08, 0.005, 0.295, 0.001)
+    elif in_logs:
+        control = log_slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1])
     else:
-        step = float(x[0] / 20 if in_logs else np.ptp(x) / 400)
-        start = slider(f"start {along}", x[len(x) // 14], x[0], x[-1], step)
+        control = slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1], np.ptp(x) / 400)
+    last = float(path_from(control.value, 9)[-1])
+    below = max(reference.loglik - curve(last), 0)
+    outcomes = ["on the highest peak", "on a lower peak", "in a dip", "off the picture"]
+    outcome = outcomes[3 if last in ends else 2 if curve(last, 2) > 0 else int(below > 0.005)]
     prediction = Prediction(
-        ["on the highest peak", "on a lower peak", "in a dip"],
-        "On a small peak near 0.085, which is 1.6 below the top. Other starts end in dips, or "
-        "leap far away.",
+        outcomes,
+        f"It ends {outcome}, {below:.2f} below the top. Step through it, then try other starts.",
         veil=True,
     )
     return Explorer(
-        "Newton's method starts at α = 0.08. Where will it stop?"
-        if is_example
-        else "From which starts will Newton's method reach the top?",
+        f"Newton's method starts at {name} = {control.value:.2g}. Where will it end?",
         scene,
-        {along: start},
-        prediction=prediction if is_example else None,
+        {along: control},
+        prediction=prediction,
         how="Click on the picture to choose a start, then press Step on.",
     )
 
 
 @forgiving
-def deciding(data: Any = None, models: Any = None) -> Explorer:
+def deciding(data: Any = None, models: Any = None, percent: float = 5) -> Explorer:
     """Drag an age, and read the share failed by then under each model that fits about as well."""
     record = data or rm.datasets.load("turbine_wheels")
     if not isinstance(record, rm.Lifetimes):
@@ -344,6 +360,8 @@ def deciding(data: Any = None, models: Any = None) -> Explorer:
         )
         ax.xaxis.set_major_formatter("{x:g}")
         ax.yaxis.set_major_formatter("{x:g}")
+        ax.axhline(percent, color=GREY, ls=":", lw=1)
+        ax.text(t[-1], 0.9 * percent, f"{percent:g}%", color=GREY, ha="right", va="top")
         colors = [BLUE, RED, GREEN, ORANGE, GREY] * 2
         key(
             ax,

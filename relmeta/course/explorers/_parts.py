@@ -16,9 +16,10 @@ from relmeta.course import (
     Scene,
     forgiving,
     handle,
+    key,
     slider,
 )
-from relmeta.plots import BLUE, GREEN, GREY, ORANGE, RED
+from relmeta.plots import BLUE, PART_COLORS, RED
 
 
 @forgiving
@@ -35,6 +36,14 @@ def parts_by_hand(system: Any = None) -> Explorer:
     rows = catalogue.groupby("subsystem").cumcount().to_numpy()
     optimum, scores = rm.allocate(problem, time_limit=5, progress=False), [0.0]
     counts = Held("parts bought", tuple((rows == 0).astype(int).tolist()))
+
+    def fault_in(design: rm.Design) -> str:
+        for name, count in zip(problem.names, design.counts, strict=True):
+            if count == 0:
+                return f"subsystem {name} is empty"
+        if over := [name for name, slack in design.slack.items() if slack < 0]:
+            return f"it is over the limit on {' and '.join(over)}"
+        return "a subsystem breaks its rule on the number or the mix of its parts"
 
     def scene(figure: Figure) -> Scene:
         shelf, gauges = figure.subplots(1, 2, width_ratios=(3, 1))
@@ -91,10 +100,7 @@ def parts_by_hand(system: Any = None) -> Explorer:
                     solid_capstyle="butt",
                 )
             if not design.feasible:
-                return (
-                    f"Reliability {design.reliability:.4f}, but it breaks a limit, or a "
-                    "subsystem has too few or too many parts."
-                )
+                return f"This design is not allowed: {fault_in(design)}."
             scores.append(design.reliability)
             return (
                 f"Reliability {design.reliability:.4f}. Your best so far is {max(scores):.4f}, "
@@ -145,7 +151,14 @@ def along_the_front(system: Any = None, resource: str = "cost") -> Explorer:
         right.set(
             xlim=(-0.7, len(problem.names) - 0.3), ylim=(0.4, tallest + 0.6), xlabel="subsystem"
         )
-        right.set(ylabel="parts (one colour for each type)", yticks=range(1, tallest + 1))
+        right.set(ylabel="parts", yticks=range(1, tallest + 1))
+        left.set_title(rm.plots.literal(problem.name))
+        types = max(map(len, designs[0].mixes or [[0]]))
+        squares = {
+            f"type {i + 1}": {"color": color, "marker": "s", "ls": ""}
+            for i, color in enumerate(PART_COLORS[:types])
+        }
+        key(right, squares, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, columnspacing=0.5)
 
         def draw(limit: float) -> str:
             design = designs[max(np.searchsorted(amounts, limit + 1e-9) - 1, 0)]
@@ -157,9 +170,7 @@ def along_the_front(system: Any = None, resource: str = "cost") -> Explorer:
                 for y, kind in enumerate(np.repeat(range(len(mix)), mix), 1)
             ]
             x, y, kinds = np.transpose(squares)
-            right.scatter(
-                x, y, 120, np.take([BLUE, ORANGE, GREEN, RED, GREY], kinds, mode="wrap"), marker="s"
-            )
+            right.scatter(x, y, 120, np.take(PART_COLORS, kinds, mode="wrap"), marker="s")
             uses = ", ".join(f"{name} {amount:g}" for name, amount in design.used.items())
             return (
                 f"With {resource} ≤ {limit:.4g} the best reliability is "

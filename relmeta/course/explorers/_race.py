@@ -15,6 +15,7 @@ from relmeta.course import (
     Scene,
     as_problem,
     forgiving,
+    key,
     menu,
     slider,
 )
@@ -52,6 +53,10 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         left, right = figure.subplots(1, 2)
         rm.plots.convergence_plot(result, ax=left)
         rm.plots.run_length_plot(result, ax=right)
+        left.axhline(result.tolerance, color="black", ls=":", lw=1)
+        left.set_title("a run stops at the dotted tolerance")
+        if not result.runs["success"].any():
+            right.set_title("no run succeeded: ranked by error")
         test = result.rank_tests().iloc[0]
         verdict = (
             f"{test['first']} against {test['second']}, 20 seeds. Winner: {test.winner} "
@@ -76,7 +81,12 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
     )
     question = "Lévy-DE beats immune cloning on this bowl. Will it on every problem?"
     return Explorer(
-        question, scene, settings=settings, slow=True, prediction=None if own else prediction
+        question,
+        scene,
+        settings=settings,
+        slow=True,
+        prediction=None if own else prediction,
+        how="Choose two methods and a problem, and press Run.",
     )
 
 
@@ -93,22 +103,27 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
     }
     result = rm.race(methods, [problem], seeds=60, move=not function, **options)
     successes = result.runs["success"].to_numpy().reshape(len(methods), -1)
+    seeds = slider("number of seeds", 20, 1, 60)
 
     def scene(figure: Figure) -> Scene:
         runs, rates = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
-        for row, method in enumerate(methods):
-            runs.scatter(range(60), [row] * 60, 22, np.where(successes[row], COLORS[method], "0.9"))
         runs.set_yticks(range(3), methods)
         runs.set(ylim=(2.5, -0.8), xlabel="seed", title="coloured: the run succeeded")
-        rates.plot(successes.mean(1), range(3), "k|", ms=28, label="over all 60 seeds")
+        runs.set(xlim=(-2, 61))
         rates.set(xlim=(-0.04, 1.04), xlabel="success rate, with 95% interval")
-        rates.legend(loc="upper left", markerscale=0.4)
+        overall: dict = {"color": "black", "marker": "|", "ms": 28, "ls": ""}
+        key(rates, {"over all 60 seeds": overall}, loc="upper left", markerscale=0.4)
 
         def draw(seeds: int, first: int) -> str:
             first = min(first, 60 - seeds)
             hits = successes[:, first : first + seeds].sum(1)
             runs.add_patch(Rectangle((first - 0.5, -0.4), seeds, 2.8, fill=False, lw=1.5))
+            rates.plot(successes.mean(1), range(3), **overall)
             for row, method in enumerate(methods):
+                for chosen, color in (successes[row], COLORS[method]), (~successes[row], "0.9"):
+                    runs.plot(
+                        np.flatnonzero(chosen), [row] * chosen.sum(), "o", color=color, ms=4.5
+                    )
                 rates.plot(
                     rm.studies.wilson_interval(hits[row], seeds),
                     [row] * 2,
@@ -121,17 +136,21 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
             )
 
         return Scene(
-            draw, grab=lambda pointer: {"first": pointer.x - 1} if pointer.ax is runs else None
+            draw,
+            grab=lambda pointer: (
+                {"first": pointer.x - seeds.value / 2} if pointer.ax is runs else None
+            ),
         )
 
     prediction = Prediction(
-        ["yes", "no"],
-        "Yes. With three runs the intervals are so wide that the order is mostly luck.",
+        ["about ±5 points", "about ±10 points", "about ±20 points"],
+        "About ±20 points. Methods that differ by less can easily come out in the wrong order.",
+        veil=True,
     )
     return Explorer(
-        "By choosing three seeds in a row, could you change which method looks best?",
+        "A method succeeds in half of 20 runs. How uncertain is that rate of 50%?",
         scene,
-        {"seeds": slider("number of seeds", 3, 1, 60), "first": slider("first seed", 0, 0, 59)},
+        {"seeds": seeds, "first": slider("first seed", 0, 0, 59)},
         prediction=None if function else prediction,
-        how="Drag the frame along the seeds. Then widen it to 20.",
+        how="Drag the frame along the seeds. Then narrow it to 3 seeds, and widen it to 60.",
     )

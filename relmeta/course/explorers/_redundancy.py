@@ -203,7 +203,7 @@ def evolution(system: Any = None) -> Explorer:
     names = ["yours"] if system else ["bridge", "series-parallel", "overspeed", "series"]
     prediction = Prediction(
         ["the counts", "the reliabilities"],
-        "The counts. This run settles on wrong ones, as most do, and cannot leave them.",
+        "The counts. With seed 1, as with most, they settle on wrong ones and cannot leave them.",
     )
     return Explorer(
         "Which settle first?",
@@ -236,7 +236,7 @@ def ablation(system: Any = None) -> Explorer:
         hits = shortfalls < 1e-3
         left.set_yticks(range(len(variants)), list(variants))
         left.set(
-            xlim=(-0.6, runs - 0.4),
+            xlim=(-1, runs),
             ylim=(2.5, -0.5),
             xlabel="seed",
             title="filled: reached the optimum",
@@ -247,7 +247,11 @@ def ablation(system: Any = None) -> Explorer:
         def draw() -> str:
             for row, hit in enumerate(hits):
                 left.scatter(
-                    range(runs), [row] * runs, 60, np.where(hit, GREEN, "white"), edgecolors=GREEN
+                    range(runs),
+                    [row] * runs,
+                    min(60, 40_000 / runs**2),
+                    np.where(hit, GREEN, "white"),
+                    edgecolors=GREEN,
                 )
                 right.plot(rm.studies.wilson_interval(hit.sum(), runs), [row] * 2, color=GREEN)
                 right.plot(hit.mean(), row, "o", color=GREEN)
@@ -270,6 +274,7 @@ def ablation(system: Any = None) -> Explorer:
         settings={"name": menu("problem", names), "runs": slider("runs of each", 10, 2, 50)},
         slow=True,
         prediction=prediction,
+        how="Raise the runs to 50, and press Run.",
     )
 
 

@@ -63,7 +63,7 @@ def intensity(data: Any = None) -> Explorer:
         "No. Along the top edge, the curve misses either the early line or the late bend.",
     )
     return Explorer(
-        "With p = 1, the plain power law, can any β fit both the start and the end?",
+        "With p = 1, the plain power law, can one β follow both the early line and the late bend?",
         scene,
         {
             "beta": slider("shape β", 2, 0.3, 12, 0.1),
@@ -140,9 +140,9 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
                 chart.plot(
                     *np.transpose([points[0], point]), ".-", color=COLORS["immune-clone"], lw=1
                 )
-            chart.plot(*points[0], "ko")
+            chart.plot(*points[0], "ko", ms=5, zorder=5)
             winner = costs.argmin()
-            chart.plot(*points[winner], "*", color=ORANGE, mec="black", ms=14)
+            chart.plot(*points[winner], "*", color=ORANGE, mec="black", ms=17)
             table.add_patch(
                 Rectangle((-0.7, winner - 0.5), 2 * bits + 1.4, 1, fc=ORANGE, alpha=0.3)
             )
@@ -188,34 +188,36 @@ def overhaul(data: Any = None, model: Any = "improved-nhpp") -> Explorer:
     def scene(figure: Figure, name: str) -> Scene:
         record = data or rm.datasets.load(name)
         found, t = rm.fit(record, model), ages_of(record)[30:]
+        fine = np.linspace(t[0], t[-1], 20_000)  # for the best age, which is not drawn
         process, (left, right) = found.distribution, figure.subplots(1, 2)
-        left.fill_between(
-            t, *(1 / found.band(t, "hazard")), color=BLUE, alpha=0.18, lw=0, label="95% band"
-        )
         left.plot(t, process.instantaneous_mtbf(t), color="black", label="instantaneous")
+        left.fill_between(
+            t, *(1 / found.band(t, "hazard")), color=BLUE, alpha=0.18, lw=0, label="its 95% band"
+        )
         left.plot(t, process.cumulative_mtbf(t), "--", color="black", label="cumulative")
         left.set(
             xlabel=age_label(record),
             ylabel="MTBF",
-            ylim=(0, 2 * process.instantaneous_mtbf(t).max()),
+            ylim=(0, 2.5 * process.instantaneous_mtbf(t).max()),
         )
         left.legend(loc="upper right")
-        counts = process.expected_failures(t)
+        counts, fine_counts = process.expected_failures(t), process.expected_failures(fine)
         right.set(xlim=(0, t[-1]), ylim=(0, 2 * (40 + counts[-1]) / t[-1]))
         right.set(xlabel=f"overhaul {age_label(record)}", ylabel="cost, in repairs per unit of age")
         right.yaxis.set_major_formatter("{x:g}")
 
         def draw(ratio: float, share: float) -> str:
-            rates, age = (counts + ratio) / t, share * t[-1]
+            rates, age = (fine_counts + ratio) / fine, share * t[-1]
+            best_age = fine[rates.argmin()]
             yours = (process.expected_failures(age) + ratio) / age
-            right.plot(t, rates, color="black")
-            right.plot(t[rates.argmin()], rates.min(), "*", color=RED, ms=12)
+            right.plot(t, (counts + ratio) / t, color="black")
+            right.plot(best_age, rates.min(), "*", color=RED, ms=12)
             handle(right, age, min(yours, right.get_ylim()[1]))
             left.plot(age, process.instantaneous_mtbf(age), "o", color=BLUE)
             return (
                 f"Overhauling at {age:,.0f} costs {100 * max(yours / rates.min() - 1, 0):.0f}% "
                 "more than at "
-                f"{t[rates.argmin()]:,.0f} (star), the best age within the record."
+                f"{best_age:,.0f} (star), the best age within the record."
             )
 
         return Scene(draw, grab=lambda pointer: {"share": pointer.x / t[-1]})
@@ -230,7 +232,7 @@ def overhaul(data: Any = None, model: Any = "improved-nhpp") -> Explorer:
         scene,
         {
             "ratio": slider("overhaul ÷ repair cost", 20, 1, 80),
-            "share": slider("age ÷ the longest", 1, 0.05, 1, 0.005),
+            "share": slider("age ÷ record's length", 1, 0.05, 1, 0.005),
         },
         {
             "name": menu(

@@ -18,6 +18,10 @@ from .._controls import LABELLED, Controls, button, menu, row, slider
 from .._panel import Panel, paragraph, settings_of
 
 DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
+WHERE = (
+    "Here, choose a column's role from the menu above it (ignore= is “not used”). "
+    "Other options have a box of their own."
+)
 
 
 class _FilePanel(Panel):
@@ -153,13 +157,13 @@ class _DataPanel(_FilePanel):
         options, self.preview.children = self._options(), []
         try:
             self._show_columns(source, options)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ColumnWarning)  # the conclusion repeats them
+            with warnings.catch_warnings(record=True) as doubts:  # the conclusion repeats them
+                warnings.simplefilter("always", ColumnWarning)
                 data = read_data(source, **options)
         except ValueError as error:
             self._offer(str(error), options)
-            raise
-        self._offer("", options)
+            raise ValueError(f"{error} {WHERE}" if "=" in str(error) else error) from None
+        self._offer(" ".join(str(doubt.message) for doubt in doubts), options)
         comparison = compare(data)
         model = self.controls["model"].value
         model = comparison.index[0] if model == BEST else model

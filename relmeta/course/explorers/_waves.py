@@ -20,7 +20,7 @@ from relmeta.course import (
     menu,
     slider,
 )
-from relmeta.plots import BLUE, GREY, RED, age_label, ages_of
+from relmeta.plots import BLUE, GREY, RED, SYMBOLS, age_label, ages_of
 
 
 def wave_shapes() -> Explorer:
@@ -87,68 +87,75 @@ def trading_peaks(data: Any = None) -> Explorer:
         raise ValueError(
             "This explorer needs up to 500 exact or censored times, on which Type I finds a wave."
         )
-    alphas, gamma = (
-        reference.params["alpha"] * np.linspace(0.05, 2.5, 500),
-        reference.params["gamma"],
-    )
-    reach = 8 / reference.params["alpha"]
+    alpha, gamma = reference.params["alpha"], reference.params["gamma"]
+    alphas, reach = alpha * np.linspace(0.6, 1.3, 400), 8 / alpha
     movable = np.flatnonzero((record.times < reach) & ~record.censored)
+    movable = movable[np.argsort(record.times[movable])]
     times = Held("short times", tuple(record.times[movable].tolist()))
+    held = Held("life in hand", len(movable) // 2)
 
-    def terms(t: np.ndarray, failed: Any) -> np.ndarray:
+    def terms(t: np.ndarray, failed: Any = True) -> np.ndarray:
+        """Each life's part of ℓ: a row for each α, and a column for each life."""
         wave = (np.sin(np.outer(alphas, t)) / t) ** 2
         cumulative = gamma * t + alphas[:, None] * sici(2 * np.outer(alphas, t))[0] - wave * t
-        return np.sum(failed * np.log(gamma + wave) - cumulative, axis=1)
+        return failed * np.log(gamma + wave) - cumulative
 
-    others = terms(np.delete(record.times, movable), np.delete(~record.censored, movable))
+    others = terms(np.delete(record.times, movable), np.delete(~record.censored, movable)).sum(1)
+    lengths = np.linspace(reach / 200, reach, 240)
+    terms_of_lengths = terms(lengths)
 
     def scene(figure: Figure) -> Scene:
-        left, right = figure.subplots(1, 2, width_ratios=(2, 3))
-        left.set(
-            xlim=(0, reach),
-            ylim=(-1, len(movable)),
-            yticks=[],
-            xlabel=age_label(record),
-            title="the shortest lives",
-        )
-        right.plot(
-            alphas, others + terms(record.times[movable], True), color="0.8", label="as recorded"
-        )
-        right.set(
-            ylim=(reference.loglik - 9, reference.loglik + 5),
-            xlabel="α",
-            ylabel="ℓ, with γ held at its estimate",
-        )
-        right.legend(loc="upper right")
-        rows, held = np.argsort(np.argsort(record.times[movable])), [0]
+        lives, curve, trail = figure.subplots(1, 3, width_ratios=(3, 4, 3))
+        lives.set(xlim=(0, reach), ylim=(-1, len(movable)), yticks=[])
+        lives.set(xlabel=age_label(record), title="the shortest lives")
+        curve.set(xlim=alpha * np.array([0.85, 1.15]) if data is None else alphas[[0, -1]])
+        curve.set(ylim=(-0.5 if data is None else -3, 0.05))
+        curve.set(xlabel="α", ylabel="ℓ less its top, with γ held", title="the peaks")
+        trail.set(xlim=(0, reach), ylim=curve.get_xlim(), ylabel="estimate of α")
+        trail.set(xlabel=age_label(record), title="as the blue life moves")
 
-        def draw(times: tuple[float, ...]) -> str:
-            left.hlines(rows, 0, times, color=GREY, lw=1)
-            left.plot(times, rows, "o", color=RED)
-            heights = others + terms(np.array(times), True)
-            right.plot(alphas, heights, color="black")
-            right.plot(alphas[heights.argmax()], heights.max(), "*", color=BLUE, ms=14)
-            return f"The highest peak (star) is at α = {alphas[heights.argmax()]:.3f}."
+        def draw(times: tuple[float, ...], held: int) -> str:
+            lives.hlines(range(len(times)), 0, times, color=GREY, lw=1)
+            lives.plot(times, range(len(times)), "o", color=RED, ms=4)
+            handle(lives, times[held], held)
+            parts = terms(np.array(times))
+            heights = others + parts.sum(axis=1)
+            estimate = alphas[heights.argmax()]
+            curve.plot(alphas, heights - heights.max(), color="black")
+            curve.plot(estimate, 0, "*", color=BLUE, ms=14)
+            without_it = heights - parts[:, held]
+            estimates = alphas[np.argmax(without_it[:, None] + terms_of_lengths, axis=0)]
+            trail.plot(lengths, estimates, ".", color="black", ms=2)
+            trail.plot(times[held], estimate, "*", color=BLUE, ms=14)
+            return (
+                f"With the blue life at {times[held]:.3g}, the highest peak (star) is at "
+                f"α = {estimate:.4g}."
+            )
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
-            if pointer.phase == "down":
-                held[0] = int(np.abs(rows - pointer.y).argmin())
+            if pointer.ax is curve:
+                return None
+            life = held.value
+            if pointer.ax is lives and pointer.phase == "down":
+                life = int(np.clip(round(pointer.y), 0, len(movable) - 1))
             moved = list(times.value)
-            moved[held[0]] = round(max(pointer.x, reach / 200), 3)
-            return {"times": tuple(moved)} if pointer.ax is left else None
+            moved[life] = round(max(pointer.x, reach / 200), 3)
+            return {"times": tuple(moved), "held": life}
 
         return Scene(draw, grab=grab)
 
     prediction = Prediction(
-        ["it can only slide a little", "it can jump"],
-        "It can jump. Each peak only slides, but a lower one may overtake the highest.",
+        ["it can only slide", "it can jump"],
+        "It can jump, at each break in the right panel. Each peak only slides, but a lower one "
+        "may overtake the highest.",
+        veil=True,
     )
     return Explorer(
         "Move one failure time smoothly. What can the estimate of α do?",
         scene,
-        {"times": times},
+        {"times": times, "held": held},
         prediction=None if data else prediction,
-        how="Drag the red end of a life slowly along its line, and watch the star.",
+        how="Drag the blue life slowly along its line, and watch the star. Then take another life.",
     )
 
 
@@ -165,10 +172,11 @@ def bounding(
         return bounding_scene(figure, value, bound, span, labels, maximise=True)
 
     prediction = Prediction(
-        ["yes, if the peak is narrow", "no"],
-        "No. That range's ceiling is at least as high as the peak, and so as the best value found.",
+        ["it falls to one", "it settles, or grows"],
+        "It settles, or grows. Near a peak the curve is almost level, so many narrow ranges stay "
+        "open. They cover ever less of the axis, and the gap keeps closing.",
     )
-    question = "Could the range that holds the highest peak ever be dropped?"
+    question = "Each round drops some ranges and halves the rest. What will the number open do?"
     return Explorer(
         question, scene, prediction=prediction, how="Press Step on, one round at a time."
     )
@@ -178,6 +186,8 @@ def bounding(
 def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
     """Push the first two parameters off their estimates, and see the e-scores react."""
 
+    first, second = ("α", "γ") if model == "wave-1" else ("first", "second")
+
     def scene(figure: Figure, name: str) -> Scene:
         record = data or rm.datasets.load(name).gaps()
         reference, t = rm.fit(record, model), ages_of(record)
@@ -186,8 +196,8 @@ def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
         pad.set(
             xlim=(0, 5),
             ylim=(0.2, 2),
-            xlabel=f"{names[0]} ÷ its estimate",
-            ylabel=f"{names[-1]} ÷ its estimate",
+            xlabel=f"{SYMBOLS.get(names[0], names[0])} ÷ its estimate",
+            ylabel=f"{SYMBOLS.get(names[-1], names[-1])} ÷ its estimate",
         )
         pad.plot(1, 1, "k+", ms=16)
         key(rm.plots.reliability_plot(record, left), {reference.model: {"color": BLUE}})
@@ -202,7 +212,9 @@ def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
             scores = yours.cumulative_hazard(record.times) - yours.cumulative_hazard(record.entry)
             handle(pad, wave, level)
             left.plot(t, yours.sf(t), color=BLUE)
-            right.plot(expected, np.sort(scores[~record.censored]), ".", color=BLUE)
+            scores = np.sort(scores[~record.censored])
+            right.plot(expected, scores, ".", color=BLUE)
+            right.plot(expected[scores > 10], np.minimum(scores[scores > 10], 9.8), "^", color=BLUE)
             return f"ℓ is {reference.loglik - yours.loglik(record):z.2f} below its maximum."
 
         return Scene(draw, grab=lambda p: {"wave": p.x, "level": p.y} if p.ax is pad else None)
@@ -215,8 +227,8 @@ def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
         "What happens to the e-scores if the constant level γ is too high?",
         scene,
         {
-            "wave": slider("first ÷ its estimate", 1, 0, 5, 0.1),
-            "level": slider("second ÷ its estimate", 1, 0.2, 2, 0.05),
+            "wave": slider(f"{first} ÷ its estimate", 1, 0, 5, 0.1),
+            "level": slider(f"{second} ÷ its estimate", 1, 0.2, 2, 0.05),
         },
         {"name": menu("gaps of", ["your data"] if data else ["halfbeak", "lhd_hydraulics"])},
         prediction=None if data or model != "wave-1" else prediction,
