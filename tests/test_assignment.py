@@ -58,7 +58,7 @@ def test_nbgrader_marks_a_class_of_three(tmp_path):
     run("relmeta", "assignment", ".", "--marks", "marks.csv")
 
     automatic = [row for row in rows_of(tmp_path / "marks.csv") if row["part"].startswith("tests")]
-    assert len(automatic) == 3 * 12
+    assert len(automatic) == 3 * 13
     for row in automatic:
         earned = row["student"] == "solved" or (
             row["student"] == "copied" and row["part"][-1] != "p"

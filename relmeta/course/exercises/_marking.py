@@ -27,7 +27,7 @@ class Part(NamedTuple):
     name: str
     points: int
     test: Callable[[Answer, np.random.Generator], object]
-    seconds: float = 10.0
+    seconds: float = 30.0  # far more than a sound answer needs, even on a slow machine
 
 
 class Failed(BaseException):

@@ -1,5 +1,6 @@
 """Mark a search, `search(fun, bounds, budget, rng)`, by the points that it evaluates."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..._common import Array
 from ._cases import numbers
-from ._marking import Answer, Part, Void, expect
+from ._marking import Answer, Failed, Part, Void, expect
 
 Shape = Callable[[Array], float]  # a function on the unit cube
 Family = Callable[[np.random.Generator, int], Shape]
@@ -48,8 +49,10 @@ def watch(
     values: list[float] = []
 
     def fun(x: Array) -> float:
-        expect(np.shape(x) == (variables,), "Give fun one point at a time, one number a variable.")
-        expect(len(values) < 3 * budget + 2000, f"It ran far past its budget of {budget}.")
+        if np.shape(x) != (variables,):
+            raise Failed("Give fun one point at a time, one number a variable.")
+        if len(values) >= 3 * budget + 2000:
+            raise Failed(f"It ran far past its budget of {budget}.")
         points.append((x - low) / width)
         values.append(shape(points[-1]))
         return values[-1]
@@ -162,6 +165,27 @@ CONDUCT = [
 ]
 
 
+class _Arrived(BaseException):
+    """The search has come near enough, so the rest of its run need not be waited for."""
+
+
+def _least_value(
+    search: Answer, shape: Shape, variables: int, budget: int, goal: float, rng: np.random.Generator
+) -> float:
+    """Return the least value within the budget, or the first that is below `goal`."""
+    values: list[float] = []
+
+    def until_near(point: Array) -> float:
+        values.append(shape(point))
+        if values[-1] < goal and len(values) <= budget:
+            raise _Arrived
+        return values[-1]
+
+    with contextlib.suppress(_Arrived):
+        watch(search, until_near, variables, budget, rng)
+    return min(values[:budget])
+
+
 def comes_near(
     family: Family, variables: int, budget: int, error: float, needed: int, runs: int = 12
 ) -> Callable[[Answer, np.random.Generator], None]:
@@ -170,8 +194,8 @@ def comes_near(
     def test(search: Answer, rng: np.random.Generator) -> None:
         errors, hits = [], 0
         for _ in range(runs):
-            run = watch(search, family(rng, variables), variables, budget, rng)
-            errors.append(run.values[:budget].min())
+            shape = family(rng, variables)
+            errors.append(_least_value(search, shape, variables, budget, error, rng))
             hits += int(errors[-1] < error)
             if hits == needed:
                 return
