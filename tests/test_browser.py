@@ -95,7 +95,7 @@ def test_the_mouse_drags_and_clicks(server, folder):
         by_hand.get_by_role("button", name="Reset").click()
         expect(by_hand).to_contain_text(likelihood_at(1, 120))
 
-        digits = panel(page, "How many steps of digit 3")
+        digits = panel(page, "How many times does digit 3")
         answer(digits)
         for _ in range(2):
             page.mouse.click(*spot(digits, *share_of(explore.digits(), 0, 1, 0)))

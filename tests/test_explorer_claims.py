@@ -38,13 +38,16 @@ def numbers(text):
     return [float(number.replace(",", "")) for number in found]
 
 
-def test_the_order_of_four_searches_changes_as_they_run():
-    explorer, overtaken = opened(explore.four_searches), 0
-    for seed in SEEDS:
-        last = numbers(said(explorer, seed=seed))[1:]
-        first = numbers(said(explorer, frame=0))[1:]
-        overtaken += last[np.argmin(first)] > min(last)
-    assert overtaken
+def test_lambda_usually_ends_last_of_the_four_searches():
+    explorer = opened(explore.four_searches)
+    last = [np.argmax(numbers(said(explorer, seed=seed))[1:]) for seed in SEEDS]
+    assert last.count(0) > len(SEEDS) / 2
+
+
+def test_newton_jumps_to_a_negative_rate_from_too_far():
+    explorer = opened(explore.newton_start, rm.datasets.load("air_conditioning"), "exponential")
+    assert "off the picture, to -0.003" in said(explorer, rate=0.02, frame=5)
+    assert "stopped, on a peak" in said(explorer, rate=0.015, frame=8)
 
 
 def test_the_window_keeps_ackleys_minimum_and_mostly_loses_rosenbrocks():

@@ -24,6 +24,7 @@ def history_plot(
         color = color_of(method, position)
         ax.step(result.history["nfev"], error, where="post", color=color, label=literal(method))
     ax.set(yscale="log", xlabel="evaluations", ylabel="best value above the minimum")
+    ax.locator_params(axis="x", nbins=4)
     ax.legend()
     return ax
 

@@ -141,12 +141,12 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
 
     names = ["your data"] if data else ["aarset", "ball_bearings", "generator_fans"]
     prediction = Prediction(
-        ["yes, always", "not always"],
-        "Not always. Play the run, then try other seeds: the order early on and at the end both "
-        "change.",
+        list(methods),
+        "Usually lambda, which spends hundreds of evaluations on each step. Play the run, then try "
+        "other seeds.",
     )
     return Explorer(
-        "Will the search that leads early also be the one that finishes best?",
+        "Each search gets 6,000 evaluations. Which will end furthest from the top?",
         scene,
         settings={"name": menu("data", names), "seed": slider("seed", 0, 0, 20)},
         slow=True,
@@ -259,13 +259,15 @@ def newton_start(
     curve, ends = CubicSpline(forward(x), heights), forward(x[[0, -1]])
     fine = np.linspace(ends[0], ends[1], 900)
 
+    def is_shown(place: float) -> bool:
+        return ends[0] <= place <= ends[1]
+
     def path_from(first: float, steps: int) -> list[float]:
-        path = [float(forward(first))]
-        for _ in range(steps):
+        """Return Newton's guesses, as far as the first that is off the picture."""
+        path = [float(np.clip(forward(first), *ends))]
+        while len(path) <= steps and is_shown(path[-1]):
             here = path[-1]
-            has_left = len(path) > 1 and here in ends
-            there = here if has_left else here - curve(here, 1) / curve(here, 2)
-            path.append(float(np.clip(there, *ends)))
+            path.append(float(here - curve(here, 1) / curve(here, 2)))
         return path
 
     def scene(figure: Figure) -> Scene:
@@ -295,12 +297,13 @@ def newton_start(
             parabola = curve(here) + slope * (fine - here) + bend * (fine - here) ** 2 / 2
             ax.plot(back(fine), parabola, "--", color=COLORS["newton"], lw=1.2)
             ax.plot(back(path[:-1]), curve(path[:-1]), "o", color=COLORS["newton"], ms=5)
-            ax.plot([back(there)] * 2, ax.get_ylim(), ":", color=COLORS["newton"])
             handle(ax, chosen[along], max(curve(path[0]), ax.get_ylim()[0]))
             below = max(top - curve(here), 0)
-            where = f"Step {frame}: at {back(here):.4g}, ℓ is {below:.3f} below the top."
-            if there in ends:
-                return f"{where} The parabola's flat point is off the picture."
+            where = f"Step {len(path) - 2}: at {back(here):.4g}, ℓ is {below:.3f} below the top."
+            if not is_shown(there):
+                landing = "" if in_logs else f", to {there:.2g}"
+                return f"{where} The next jump goes off the picture{landing}, so we stop here."
+            ax.plot([back(there)] * 2, ax.get_ylim(), ":", color=COLORS["newton"])
             if abs(there - here) < 1e-5 * np.ptp(ends):
                 return f"{where} Newton has stopped, {'on a peak' if bend < 0 else 'in a dip'}."
             return (
@@ -317,13 +320,20 @@ def newton_start(
         control = log_slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1])
     else:
         control = slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1], np.ptp(x) / 400)
-    last = float(path_from(control.value, 9)[-1])
-    below = max(reference.loglik - curve(last), 0)
-    outcomes = ["on the highest peak", "on a lower peak", "in a dip", "off the picture"]
-    outcome = outcomes[3 if last in ends else 2 if curve(last, 2) > 0 else int(below > 0.005)]
+    last = path_from(control.value, 9)[-1]
+    below = reference.loglik - curve(last)
+    if not is_shown(last):
+        outcome = "off the picture"
+    elif below < 0.005:
+        outcome = "on the highest peak"
+    else:
+        outcome = (
+            f"{'in a dip' if curve(last, 2) > 0 else 'on a lower peak'}, {below:.2f} below the top"
+        )
+    traps = ["on a lower peak", "in a dip"] if np.any(curve(fine, 2) > 0) else []
     prediction = Prediction(
-        outcomes,
-        f"It ends {outcome}, {below:.2f} below the top. Step through it, then try other starts.",
+        ["on the highest peak", *traps, "off the picture"],
+        f"It ends {outcome}. Step through it, then try other starts.",
         veil=True,
     )
     return Explorer(

@@ -45,11 +45,13 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             return problem.fun((points.T - shift).T)
 
         settings: dict = {"population": 150, "restarts": False, "max_evaluations": 55_000}
-        settings = settings if method == "lambda" else {"max_evaluations": 700}
+        settings = settings if method == "lambda" else {"max_evaluations": 1500}
         run = rm.minimize(
             objective, problem.bounds, method, rng=seed, vectorized=True, record=True, **settings
         )
         progress(1)
+        arrived = [state["fun"] < problem.minimum + 1e-14 for state in run.states]
+        states = some_of(run.states[: arrived.index(True) + 1] if any(arrived) else run.states)
         box, window, history = figure.subplots(1, 3)
         grid = grid_over(problem.bounds, 120)
         landscape(box, grid[0], grid[1], objective(grid))
@@ -59,7 +61,6 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
         window.set(xlabel="share of its width", ylabel="share of its height")
         window.grid(color="0.85")
         histories = growing_histories(history, {method: run}, problem.minimum, 1e-15, "error")
-        states = some_of(run.states)
 
         def draw(frame: int) -> str:
             state = states[frame]
@@ -68,7 +69,8 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             box.plot(*points.T, ".", color=COLORS[method], ms=3)
             box.add_patch(Rectangle(low, *width, fill=False, ec=RED, lw=1.5))
             if np.all(width < 0.05 * np.ptp(problem.bounds, axis=1)):  # too small to see
-                box.plot(*(low + high) / 2, "s", ms=14, mfc="none", color=RED)
+                box.axvline((low[0] + high[0]) / 2, color=RED, lw=0.7)
+                box.axhline((low[1] + high[1]) / 2, color=RED, lw=0.7)
             box.plot(*star, "k*", ms=11)
             window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
             share = (star - low) / width
@@ -83,7 +85,7 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             histories(state["nfev"])
             where = "inside it" if inside else "outside it, in the direction of the red star"
             return (
-                f"The window (red) is {width[0]:.1e} by {width[1]:.1e}. The minimum (black star) "
+                f"The window (red) is {width[0]:.2g} by {width[1]:.2g}. The minimum (black star) "
                 f"is {where}."
             )
 
@@ -103,7 +105,7 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
     }
     settings["name"].observe(lambda _: setattr(settings["place"], "value", None), "value")
     return Explorer(
-        "If the minimum ever falls outside the window, can the plain algorithm get it back?",
+        "If the minimum ever falls outside the window, can this run get it back?",
         scene,
         settings=settings,
         slow=True,
@@ -208,18 +210,21 @@ def moved_optimum() -> Explorer:
             handle(left, place, 0)
             right.plot(np.repeat(places, 5), errors.ravel(), ".", color=GREY)
             right.plot(np.full(5, place), chosen, "o", color=COLORS["lambda"])
-            return f"With the minimum at {place:.1f} the median error is {np.median(chosen):.1e}."
+            right.plot(places, errors.max(axis=1), color=GREY, lw=1)
+            return f"With the minimum at {place:.1f} the worst error is {chosen.max():.1e}."
 
         return Scene(draw, grab=lambda pointer: {"place": pointer.x})
 
     return Explorer(
-        "The bowl keeps its shape as it moves. Will the algorithm do equally well everywhere?",
+        "The bowl keeps its shape as it moves. By what factor will the worst of five runs vary?",
         scene,
         {"place": slider("place of minimum", 0, 0, 1.2, 0.1)},
         {"variables": slider("variables", 4, 2, 10)},
         slow=True,
         prediction=Prediction(
-            ["yes", "no"], "No. The errors differ by many powers of ten.", veil=True
+            ["hardly at all", "about 10", "over 1,000"],
+            "Over 1,000. The line joins the worst runs.",
+            veil=True,
         ),
         how="Drag the bottom of the bowl towards the wall at 1, and past it.",
     )

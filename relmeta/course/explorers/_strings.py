@@ -70,11 +70,11 @@ def digits() -> Explorer:
         return Scene(draw, grab=grab)
 
     return Explorer(
-        "How many steps of digit 3 move the point as far as one of digit 1?",
+        "Drag the point right across the box. How many times does digit 3 of x₁ change?",
         scene,
         live,
         prediction=Prediction(
-            ["3", "10", "25", "125"], "25. Each digit is worth five of the next."
+            ["4", "14", "24", "124"], "124 times, while digit 2 changes 24 times and digit 1 four."
         ),
         how="Click a digit to add one to it, or drag in the whole box and watch the digits.",
     )
@@ -107,6 +107,8 @@ def cycle() -> Explorer:
                 Rectangle(seats[power % 5] - [0.42, 0.14], 0.84, 0.3, fc=ORANGE, alpha=0.3)
             )
             points = strings.decode(states, square)
+            for first_digits in states[:, [0, 3]]:
+                box.add_patch(Rectangle(first_digits / 5, 0.2, 0.2, fc=GREY, alpha=0.2))
             box.plot(*points.T, "o", color=GREY)
             box.plot(*points[power % 5], "s", color=ORANGE, ms=16, alpha=0.5)
             handle(box, *points[0])
@@ -137,8 +139,9 @@ def cycle() -> Explorer:
 
 def comparison() -> Explorer:
     """Compare two strings, then expand the result, digit by digit."""
-    string, order = strings.parse("13414001"), [2, 5, 0, 7, 3, 6, 1, 4]
-    toggled = Held("digits clicked", ())
+    string = strings.parse("13414001")
+    shared = slider("digits in common", 3, 0, 8)
+    order = Held("positions, the shared ones first", (3, 6, 1, 8, 4, 7, 2, 5))
 
     def scene(figure: Figure, kind: int) -> Scene:
         ax = figure.subplots()
@@ -150,8 +153,8 @@ def comparison() -> Explorer:
             xticks=range(1, 9), xlim=(0.4, 8.6), ylim=(6.6, -0.6), xlabel="position in the string"
         )
 
-        def draw(shared: int, toggled: tuple[int, ...]) -> str:
-            repeats = np.isin(range(8), order[:shared]) ^ np.isin(range(8), toggled)
+        def draw(shared: int, order: tuple[int, ...]) -> str:
+            repeats = np.isin(range(1, 9), order[:shared])
             partner = np.where(repeats, string, strings.lam(string, 2))
             table = np.vstack(
                 [partner, string, strings.expand(strings.compare_pair(string, partner, kind))]
@@ -163,19 +166,23 @@ def comparison() -> Explorer:
                 ax.plot(columns + 1, rows, "k", ls="", marker=f"${digit}$", ms=9, mew=0)
             kept = ", ".join(map(str, (table[2:] == string).sum(1)))
             return (
-                f"Shaded digits equal the string's. The five offspring keep {kept} of its 8 digits."
+                f"Shaded digits equal the string's. The last five rows keep {kept} of its 8 digits."
             )
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
-            clicked = set(toggled.value) ^ {round(pointer.x) - 1}
-            return {"toggled": tuple(sorted(clicked))} if pointer.phase == "down" else None
+            if pointer.phase != "down":
+                return None
+            clicked = int(np.clip(round(pointer.x), 1, 8))
+            agreeing = set(order.value[: shared.value]) ^ {clicked}
+            others = set(order.value) - agreeing
+            return {"shared": len(agreeing), "order": (*sorted(agreeing), *sorted(others))}
 
         return Scene(draw, grab=grab)
 
     return Explorer(
         "Comparison adds 1 to the shared digits. Which power of λ then gives them back?",
         scene,
-        {"shared": slider("digits in common", 3, 0, 8), "toggled": toggled},
+        {"shared": shared, "order": order},
         {"kind": menu("comparison", {"first kind (λ)": 1, "second kind (λ⁻¹)": 2})},
         prediction=Prediction(
             ["λ¹", "λ²", "λ³", "λ⁴"], "λ⁴, since 1 + 4 is a full turn.", veil=True
