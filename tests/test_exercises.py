@@ -218,6 +218,9 @@ BUGS = {
 # These still reach a good answer, but by another rule than the one that was asked for.
 RELATIVES = [
     ("1e", ("trial_value <= value", "trial_value < value")),
+    ("1e", ("rng.integers(len(low))", "_ % len(low)")),
+    ("1e", ("place] = rng.integers(5)", "place] = (digits[variable, place] + 1) % 5")),
+    ("2e", ("rng.permutation(population)", "population[0]")),
     ("2e", ("population[:, variable, :-1] = population[:, variable, 1:]", "pass")),
     ("2e", ("shift * (population == rng.permutation(population))", "rng.integers(2, size=3)")),
     ("3e", ("(-np.log(1000), np.log(1000))", "(-3, 3)")),
@@ -229,7 +232,10 @@ RELATIVES = [
     ("5e", ("< 0.9", "< 1")),
     ("5e", ("replace=False", "replace=True")),
     ("6e", ("population[rank][1]", "population[0][1]")),
+    ("6e", ("scored(parent ^", "scored(parent := parent ^")),
     ("7e", (">= observed", "> observed")),
+    ("7e", ("(as_large + 1) / (repeats + 1)", "max(as_large / repeats, 1 / (repeats + 1))")),
+    ("7e", ("np.all(differences == 0)", "np.allclose(first, second)")),
 ]
 
 
@@ -237,8 +243,9 @@ RELATIVES = [
     ("key", "bug"), [*((key, bug) for key in BUILDS for bug in BUGS[key]), *RELATIVES]
 )
 def test_typical_bugs_lose_marks(key, bug):
-    with pytest.raises(AssertionError):
+    with pytest.raises(AssertionError) as fault:
         exercise(key).grade(edited(key, *bug))
+    assert "NameError" not in str(fault.value)  # that would be a slip in the edit
 
 
 def test_a_fixed_list_of_designs_is_no_branch_and_bound():

@@ -161,7 +161,7 @@ def _difference(miss: _Miss) -> str:
     if np.isnan(got).any():
         return " NaN usually comes from 0/0, or from the log of a negative number."
     if _same(got, miss.expected, 2e-3):
-        return " That is close: look for a rounded constant, or one that is off by one."
+        return " That is close: look for a rounded constant, an approximation, or a slip by one."
     return " The sign is the wrong way round." if _same(-got, miss.expected) else ""
 
 

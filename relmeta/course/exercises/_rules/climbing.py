@@ -17,7 +17,7 @@ def _steps_one_digit(search: Answer, rng: np.random.Generator) -> None:
     def value(point: np.ndarray, count: int) -> float:
         return -count if count % 3 == 0 else 1
 
-    starts, changes = [], []
+    starts, changes, variables, shifts = [], [], [], []
     new_digits: dict[str, list[int]] = {"alone": [], "in a tail": []}
     for _ in range(8):
         digits = digits_of(probe(search, value, 4, 300, rng).points, base=5, places=5)
@@ -30,6 +30,8 @@ def _steps_one_digit(search: Answer, rng: np.random.Generator) -> None:
         expect(changed.any(axis=(0, 2)).all(), "Some variable is never changed.")
         starts.extend(digits[0].ravel())
         changes.extend(changed.any(axis=1))
+        variables.extend(changed.any(axis=2).argmax(axis=1))
+        shifts.extend((digits[1:] - held)[changed] % 5)
         for string, where in zip(digits[1:], changed, strict=True):
             new_digits["alone" if where.sum() == 1 else "in a tail"].extend(string[where])
     places = np.array(changes)
@@ -42,6 +44,10 @@ def _steps_one_digit(search: Answer, rng: np.random.Generator) -> None:
     for sample in new_digits.values():
         shares = np.bincount(sample, minlength=5) / len(sample)
         expect(shares.min() > 0.13 and shares.max() < 0.27, "Draw digits evenly from 0 to 4.")
+    by_shift = np.bincount(shifts, minlength=5)[1:] / len(shifts)
+    expect(by_shift.min() > 0.2, "A digit's new value should not depend on its old one.")
+    stays = np.mean(np.diff(variables) == 0)  # by chance, one time in four
+    expect(0.18 < stays < 0.32, "Pick the digit at random at every step, not in turn.")
     expect(len(set(starts)) == 5, "Start from a random string, with digits from 0 to 4.")
 
 

@@ -37,6 +37,7 @@ def follows_the_rule(search: Answer, rng: np.random.Generator) -> None:
     ones = np.mean(founders[:size])
     expect(0.44 < ones < 0.56, "In a random antibody, each bit is as likely 1 as 0.")
     _mutates(np.array(flips))
+    _clones_are_siblings(search, size, rng)
 
     arrivals = size + np.flatnonzero(parent_of[size:] < 0)
     expect(len(arrivals) > 8, "No random newcomers arrive.")
@@ -55,6 +56,15 @@ def follows_the_rule(search: Answer, rng: np.random.Generator) -> None:
         later == set(np.argsort(values)[:3].tolist()),
         "A newcomer that is the best of all should be cloned, with the next two.",
     )
+
+
+def _clones_are_siblings(search: Answer, size: int, rng: np.random.Generator) -> None:
+    """Let each antibody beat the last. A generation's clones should still come from its parents."""
+    points = probe(search, lambda point, count: -count, VARIABLES, 300, rng).points
+    bits = digits_of(points, base=2, places=12).reshape(len(points), -1)
+    founders, clones = bits[:size], bits[size : size + 15]
+    flipped = np.sum(clones[:, None] != founders, axis=2).min(axis=1)
+    expect(flipped.mean() < 4.5, "Make all of a parent's clones before the best one replaces it.")
 
 
 def _mutates(flips: np.ndarray) -> None:

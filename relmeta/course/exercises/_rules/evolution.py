@@ -37,6 +37,7 @@ def follows_the_rule(search: Answer, rng: np.random.Generator) -> None:
 
     _at_least_one_from_the_mutant(search, rng)
     on_the_level = probe(search, lambda point, count: 1, 30, 400, rng).points
+    expect(len(on_the_level) > 100, "On level ground it stops early. Spend the whole budget.")
     still_first = np.mean(on_the_level[-100:, None] == on_the_level[:10], axis=2).sum(axis=1).mean()
     expect(still_first < 0.01, "On level ground it never moves. Keep a trial that is equally good.")
 

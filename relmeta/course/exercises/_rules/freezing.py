@@ -43,6 +43,11 @@ def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
         "Its new strings are not the best ones, compared with a partner and expanded.",
     )
 
+    bests = strings[np.unique([run.values[:seen].argmin() for seen in range(100, len(strings))])]
+    repeats = held[:, None] == bests
+    with_a_best = [_cycles(held[:, None] + shift * repeats) for shift in (1, -1)]
+    expect(np.isin(later, with_a_best).mean() < 0.85, "Give each string a random partner.")
+
 
 def freezes(search: Answer, rng: np.random.Generator) -> None:
     """Let 19 of the best strings agree on one variable's leading digit."""
@@ -64,7 +69,7 @@ def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator)
 
     points = probe(search, value, VARIABLES, 600, rng).points
     finer = points[~_on_the_first_grid(points[:, [variable]]), variable]
-    expect(len(finer) > 0, "More than half of the best strings agreed, and nothing was frozen.")
+    expect(len(finer) > 0, "Over half of the best strings so far agreed, and nothing was frozen.")
     expect(
         np.all((5 * finer).astype(int) == digit),
         "After a freeze, the window should be the fifth that the agreed digit names.",
@@ -76,7 +81,7 @@ def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator)
     new_digits = added[others_stay & np.isin(added, [1, 2, 3, 4])]
     expect(
         len(new_digits) >= 6 and len(set(new_digits)) > 1,
-        "After a freeze, each string should keep its place and gain a random last digit. "
-        "Move its digits up, and evaluate it again.",
+        "Freeze only once half of the strings agree. Each should then keep its place and gain a "
+        "random last digit: move its digits up, and evaluate it again.",
     )
     return set(new_digits)
