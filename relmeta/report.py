@@ -79,7 +79,7 @@ class Report:
             "What was read": [f"{data}."],
             "The model": say.on_the_model(fit, comparison),
             "The answer": answer,
-            DOUBTS: list(dict.fromkeys([*notes, *say.on_the_record(fit)])),
+            DOUBTS: list(dict.fromkeys([*say.on_the_record(fit), *notes])),
         }
 
         details = [

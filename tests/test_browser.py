@@ -212,7 +212,7 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, folder, tmp_p
     (bad := tmp_path / "bad.csv").write_text("time\n4\n<i>$x$</i>\n")
     with opened(*server, "08_your_own_data.ipynb") as page:
         run_all(page)
-        box = panel(page, "How many of your units")
+        box = panel(page, "How long do your units last")
 
         def upload(path):
             upload_to(page, box, path)

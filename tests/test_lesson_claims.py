@@ -231,6 +231,12 @@ def test_04_annealing_misses_as_often_as_newton_at_margins_that_matter():
         assert -0.03 < annealing - newton < 0.1
 
 
+def test_04_only_the_highest_peak_often_ends_at_zero():
+    estimates = after("04", "summary, rmse =").estimates
+    at_zero = (estimates["alpha"] < 0.02).groupby("estimator").mean()
+    assert max(at_zero["newton"], at_zero["annealing"]) < 0.07 < 0.2 < at_zero["highest-peak"]
+
+
 def test_04_the_advantage_comes_from_the_wall():
     run = after("04", "variants =")
     near, far, still = (np.mean(errors**2 - run.newton**2) for errors in run.variants.values())

@@ -124,6 +124,7 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
         states = [opening, *some_of(run.states)]
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
         landscape(left, grid[0], grid[1], heights)
+        left.plot(*grid.reshape(2, -1)[:, np.nanargmin(heights)], "k*", ms=12)
         left.set(
             xlabel="x₁" if own else "log₁₀ α",
             ylabel="x₂" if own else "log₁₀ β",
@@ -174,7 +175,7 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
         "Now try the adaptive step.",
     )
     return Explorer(
-        "With the paper's step rule, how many walkers will reach the darkest spot?",
+        "With the paper's step rule, how many walkers will reach the lowest point (star)?",
         scene,
         settings=settings,
         slow=True,
@@ -249,5 +250,5 @@ def monte_carlo(truth: Any = None) -> Explorer:
         settings=settings,
         slow=True,
         prediction=None if truth else prediction,
-        how="Move annealing's wall out to 10, and press Run.",
+        how="Choose larger samples, or the other truth, and press Run.",
     )

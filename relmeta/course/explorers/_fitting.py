@@ -376,7 +376,7 @@ def deciding(data: Any = None, models: Any = None, percent: float = 5) -> Explor
         key(
             ax,
             {fit.model: {"color": color} for fit, color in zip(fits, colors, strict=False)},
-            loc="upper left",
+            loc="lower right",
         )
 
         def draw(age: float) -> str:

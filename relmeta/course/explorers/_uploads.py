@@ -18,10 +18,16 @@ from .._controls import LABELLED, Controls, button, menu, row, slider
 from .._panel import Panel, paragraph, settings_of
 
 DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
-WHERE = (
-    "Here, choose a column's role from the menu above it (ignore= is “not used”). "
-    "Other options have a box of their own."
-)
+
+
+def _with_directions(message: str) -> str:
+    """Say where in the panel to set the options that a message names."""
+    named, by_menu = set(re.findall(r"(\w+)=", message)), {*ROLES, "ignore"}
+    if named & by_menu:
+        message += " Here, choose a column's role from the menu above it (ignore= is “not used”)."
+    if named - by_menu:
+        message += f" Above, there is a box for {' and for '.join(sorted(named - by_menu))}."
+    return message
 
 
 class _FilePanel(Panel):
@@ -33,7 +39,7 @@ class _FilePanel(Panel):
         self.example, self.controls = example, controls
         self.upload = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
         self.pasted = widgets.Textarea(
-            placeholder="or paste here, and press Run", layout={"flex": "1"}
+            placeholder="or paste here, and press Run", rows=3, layout={"flex": "1"}
         )
         self.preview = widgets.HBox(layout={"overflow": "auto"})
         self.download, self.result = widgets.HTML(), widgets.HTML()
@@ -162,7 +168,7 @@ class _DataPanel(_FilePanel):
                 data = read_data(source, **options)
         except ValueError as error:
             self._offer(str(error), options)
-            raise ValueError(f"{error} {WHERE}" if "=" in str(error) else error) from None
+            raise ValueError(_with_directions(str(error))) from None
         self._offer(" ".join(str(doubt.message) for doubt in doubts), options)
         comparison = compare(data)
         model = self.controls["model"].value
@@ -275,12 +281,14 @@ def your_data(example: Any = None) -> _FilePanel:
         "times_are": menu("times_are", [DETECT, "ages", "gaps", "inspections"]),
         "dayfirst": menu("dayfirst", {DETECT: DETECT, "day first": True, "month first": False}),
         "until": _text("until", "the last day, as 2024-12-31"),
-        "decimal": menu("decimal", {DETECT: DETECT, "point": ".", "comma": ","}),
+        "decimal": menu(
+            "decimal", {DETECT: DETECT, "point: 2,950 is 2950": ".", "comma: 2,950 is 2.95": ","}
+        ),
         "delimiter": menu("delimiter", [DETECT, ",", ";", "tab", "space", "none"]),
         "encoding": _text("encoding", "such as cp1250"),
         "sheet": _text("sheet", "for a workbook"),
     }
-    question = "How many of your units failed, and is their hazard rising or falling?"
+    question = "How long do your units last, and how sure is that?"
     return _DataPanel(
         question, bundled("data") / "generator_fans.csv" if example is None else example, controls
     )

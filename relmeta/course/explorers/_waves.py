@@ -176,7 +176,9 @@ def bounding(
         "It settles, or grows. Near a peak the curve is almost level, so many narrow ranges stay "
         "open. They cover ever less of the axis, and the gap keeps closing.",
     )
-    question = "Each round drops some ranges and halves the rest. What will the number open do?"
+    question = (
+        "Each round drops some ranges and halves the rest. How will the number of ranges change?"
+    )
     return Explorer(
         question, scene, prediction=prediction, how="Press Step on, one round at a time."
     )
@@ -215,7 +217,9 @@ def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
             scores = np.sort(scores[~record.censored])
             right.plot(expected, scores, ".", color=BLUE)
             right.plot(expected[scores > 10], np.minimum(scores[scores > 10], 9.8), "^", color=BLUE)
-            return f"ℓ is {reference.loglik - yours.loglik(record):z.2f} below its maximum."
+            below = reference.loglik - yours.loglik(record)
+            beyond = " A triangle is an e-score above 10." if scores[-1] > 10 else ""
+            return f"ℓ is {below:z.2f} below its maximum.{beyond}"
 
         return Scene(draw, grab=lambda p: {"wave": p.x, "level": p.y} if p.ax is pad else None)
 
