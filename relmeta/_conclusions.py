@@ -115,6 +115,8 @@ def on_the_weak_points(design: Design, prices: pd.DataFrame | None) -> list[str]
     for resource, row in prices.iterrows() if prices is not None else ():
         share = row["shadow_price"] / design.unreliability
         effect = f"remove about {100 * share:.2g}% of it" if share else "buy nothing"
+        if not share and (extra := row["gain_from_extra"] / design.unreliability):
+            effect += f", but a tenth more would remove about {100 * extra:.2g}% of it"
         sentences.append(
             f"One more unit of {resource} would {effect}." + " (Not proved.)" * (not row["proved"])
         )

@@ -185,6 +185,26 @@ def test_the_winner_depends_on_the_problem(name, variables, winner):
     assert f"Winner: {winner}" in said(explorer)
 
 
+def test_about_one_clone_in_eight_is_an_exact_copy():
+    explorer = opened(explore.antibodies)
+    copies = []
+    for frame in range(explorer.scene.frames):
+        table = explorer.figure.axes[0]
+        explorer.scene.draw(frame=frame)
+        red = [line for line in table.lines[-4:] if line.get_markeredgecolor() == rm.plots.RED]
+        copies.append(8 - len({row for line in red for row in line.get_ydata()}))
+    assert 0.4 < np.mean(copies) < 1.6
+
+
+@pytest.mark.parametrize("make", [explore.fit_by_hand, explore.intensity])
+def test_a_map_that_holds_the_answer_waits_for_the_prediction(make):
+    explorer = make()
+    (shading,) = explorer.figure.axes[1].collections
+    assert not shading.get_visible()
+    explorer.commit()
+    assert shading.get_visible()
+
+
 def test_tied_models_differ_most_at_young_ages():
     explorer = opened(explore.deciding)
     young, middle = (numbers(said(explorer, age=age))[1:3] for age in (100, 2500))

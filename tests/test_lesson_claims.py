@@ -311,11 +311,12 @@ def test_13_the_constant_term_earns_its_place():
     assert after("13", "likelihood_ratio_test").test.p_value <= 0.02
 
 
-def test_13_the_last_gaps_lie_between_the_two_mtbfs():
+def test_13_the_model_expects_too_many_of_the_last_failures():
     run = after("13", "indices =")
     now, lifetime = run.indices.loc["instantaneous_mtbf"], run.indices.loc["cumulative_mtbf"]
     assert (round(now.estimate), round(lifetime.estimate)) == (81, 359)
-    assert now.upper < run.engine.gaps().times[-10:].mean() < lifetime.lower
+    run = after("13", "so_few =")
+    assert 17 < run.expected < 20 and run.so_few < 0.05
 
 
 def test_07_either_method_can_win_on_a_chosen_seed():

@@ -169,14 +169,18 @@ def bounding_scene(
                 for arrow, beyond in ("^", bounds > levels), ("v", bounds < levels):
                     middles, edge = ends[chosen & beyond].mean(axis=1), levels[chosen & beyond]
                     left.plot(middles, edge, arrow, color=color, ms=9, clip_on=False)
-        _, _, kept, (top, place) = rounds[frame]
+        ends, _, kept, (top, place) = rounds[frame]
+        # Late ranges are too narrow to see, so a tick on the axis marks each.
+        left.plot(
+            ends[kept].mean(axis=1), [left.get_ylim()[0]] * kept.sum(), "|", color=BLUE, ms=16
+        )
         left.plot(span, [sign * top] * 2, "k:", lw=1)
         left.plot(place, sign * top, "k*", ms=11)
         right.plot(gaps[: frame + 1], "k.-")
         return (
             f"Round {frame}: {np.sum(~kept)} newly dropped, {np.sum(kept)} open. The best value "
             f"found (star) is {sign * top:.5g}, and nothing can beat it by more than "
-            f"{gaps[frame]:.2g}."
+            f"{gaps[frame]:.3g}."
         )
 
     return Scene(draw, len(rounds))

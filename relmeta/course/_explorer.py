@@ -39,12 +39,14 @@ class Scene(NamedTuple):
     """`draw` takes the live controls' values, adds artists, and returns a line of text.
 
     With `frames` it also takes `frame`, the step of a recorded run. `grab` takes a `Pointer`
-    and returns new values for some controls, by name.
+    and returns new values for some controls, by name. `secret` lists still artists that would
+    give the prediction away, and so appear only once it is made.
     """
 
     draw: Callable[..., str]
     frames: int = 0
     grab: Callable[[Pointer], dict[str, Any] | None] | None = None
+    secret: Sequence[Artist] = ()
 
 
 class Prediction(NamedTuple):
@@ -157,6 +159,8 @@ class Explorer(Panel):
                 f"{escape(self.prediction.result)}"
             )
             self.verdict.value = paragraph(said)
+            if self._built and self.scene.secret:
+                self._draw_background()
             self.redraw()
 
     def step(self, by: int = 1) -> None:
@@ -261,6 +265,8 @@ class Explorer(Panel):
 
     def _draw_background(self) -> None:
         self.figure.set_dpi(200 if self.image.dense else 100)
+        for artist in self.scene.secret:
+            artist.set_visible(not self.waiting)
         self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)

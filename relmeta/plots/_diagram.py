@@ -160,9 +160,9 @@ def draw_parts(ax: Axes, places: Places, design: Design) -> None:
         count = design.counts[subsystem]
         if design.mixes:
             own = bill[bill["subsystem"] == design.problem.names[subsystem]]
-            label = " + ".join(
-                f"{n} × {name}" for name, n in zip(own["part"], own["count"], strict=True)
-            )
+            # "3 × 4" would read as a product, so a part that is named by a number gets a #.
+            names = [f"#{name}" if str(name).isdigit() else name for name in own["part"]]
+            label = " + ".join(f"{n} × {name}" for name, n in zip(names, own["count"], strict=True))
             kinds = np.repeat(np.arange(len(design.mixes[subsystem])), design.mixes[subsystem])
         else:
             r, kinds = design.reliabilities[subsystem], np.zeros(count, int)

@@ -61,14 +61,8 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
         grid = grid_over(box, 45)
         landscape(right, grid[0], grid[1], np.apply_along_axis(loss, 0, grid))
         right.set(xlabel=names[0], ylabel=names[1], title="darker is likelier")
-        shading = right.collections[0]
-        shading.set_visible(not is_example)  # it would give the answer away
 
         def draw(**params: float) -> str:
-            if is_example:
-                shading.set_visible(True)
-                right.draw_artist(shading)
-                shading.set_visible(False)
             yours = model_at(*params.values())
             left.plot(t, yours.sf(t), color=BLUE, lw=2)
             handle(right, params[names[0]], params[names[1]])
@@ -80,7 +74,7 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
         def grab(pointer: Pointer) -> dict[str, float] | None:
             return {names[0]: pointer.x, names[1]: pointer.y} if pointer.ax is right else None
 
-        return Scene(draw, grab=grab)
+        return Scene(draw, grab=grab, secret=list(right.collections))
 
     live = {"shape": slider("shape", 1, 0.5, 4, 0.05), "scale": slider("scale", 120, 40, 140)}
     if not is_example:

@@ -52,11 +52,20 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         )
         left, right = figure.subplots(1, 2)
         rm.plots.convergence_plot(result, ax=left)
-        rm.plots.run_length_plot(result, ax=right)
-        left.axhline(result.tolerance, color="black", ls=":", lw=1)
-        left.set_title("a run stops at the dotted tolerance")
-        if not result.runs["success"].any():
-            right.set_title("no run succeeded: ranked by error")
+        if result.runs["success"].any():
+            left.axhline(result.tolerance, color="black", ls=":", lw=1)
+            left.set_title("a run stops at the dotted tolerance")
+            rm.plots.run_length_plot(result, ax=right)
+        else:
+            for position, method in enumerate(methods):
+                errors = result.runs.loc[result.runs["method"] == method, "error"]
+                right.semilogy(
+                    [position] * len(errors), errors, "o", color=COLORS[method], alpha=0.5
+                )
+            right.set_xticks(range(len(methods)), methods)
+            right.set(
+                xlim=(-0.5, len(methods) - 0.5), ylabel="final error", title="no run succeeded"
+            )
         test = result.rank_tests().iloc[0]
         verdict = (
             f"{test['first']} against {test['second']}, 20 seeds. Winner: {test.winner} "
@@ -75,11 +84,11 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         "budget": slider("evaluations", 3000, 1000, 20_000, 1000),
     }
     prediction = Prediction(
-        ["yes", "no"],
-        "No. Choose rastrigin with 10 variables, and press Run. A ranking belongs to its problem "
+        ["Lévy-DE", "immune cloning", "too close to tell"],
+        "Immune cloning. Choose that problem, and press Run. A ranking belongs to its problem "
         "and its budget.",
     )
-    question = "Lévy-DE beats immune cloning on this bowl. Will it on every problem?"
+    question = "Lévy-DE wins on this bowl. Which wins on rastrigin, with 10 variables?"
     return Explorer(
         question,
         scene,
@@ -131,7 +140,7 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
                     lw=2,
                 )
                 rates.plot(hits[row] / seeds, row, "o", color=COLORS[method], ms=9)
-            return f"Successes in {seeds} runs: " + ", ".join(
+            return f"Successes out of {seeds}, from seed {first}: " + ", ".join(
                 f"{m} {n}" for m, n in zip(methods, hits, strict=True)
             )
 

@@ -132,7 +132,7 @@ def levy_flights() -> Explorer:
                 np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0),
             )
             reach, lengths = np.abs([flight, walk]).max(), np.hypot(*steps.T)
-            left.plot(*walk.T / reach, color=GREY, lw=1)
+            left.plot(*walk.T / reach, color=GREY, lw=1, zorder=3)
             left.plot(*flight.T / reach, ".-", color=GREEN, lw=1, ms=3)
             right.plot(betas, sigmas, color="black")
             handle(right, beta, rm.optimize.mantegna_sigma(beta), GREEN)

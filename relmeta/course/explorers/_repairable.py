@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 import relmeta as rm
 from relmeta.course import (
     Explorer,
+    Pointer,
     Prediction,
     Progress,
     Scene,
@@ -56,7 +57,10 @@ def intensity(data: Any = None) -> Explorer:
                 f"{best.loglik:.2f}."
             )
 
-        return Scene(draw, grab=lambda p: {"beta": p.x, "share": p.y} if p.ax is right else None)
+        def grab(pointer: Pointer) -> dict[str, float] | None:
+            return {"beta": pointer.x, "share": pointer.y} if pointer.ax is right else None
+
+        return Scene(draw, grab=grab, secret=list(right.collections))
 
     prediction = Prediction(
         ["yes", "no"],
@@ -152,7 +156,7 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
                 else "No clone is better, so it stays."
             )
             return (
-                f"Generation {frame + 1}: the parent (black dot) is "
+                f"Step {frame}: the parent (black dot) is "
                 f"{costs[0] - (own.minimum if own else 0):z.3f} short of the best. {outcome}"
             )
 
@@ -166,11 +170,12 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
         "seed": slider("seed", 0, 0, 20),
     }
     prediction = Prediction(
-        ["a bit on the left", "a bit on the right", "all bits alike"],
-        "A bit on the left of its variable. The first is worth half the range, and each next one "
-        "half as much.",
+        ["about one", "about four", "about seven"],
+        "About one: the chance that all 20 bits survive is 0.9²⁰, or 12%. Lower the rate to 0.005, "
+        "and most clones are wasted copies.",
+        veil=True,
     )
-    question = "Which flip carries a clone furthest from its parent?"
+    question = "Each of 20 bits flips with a chance of 0.1. How many of 8 clones are exact copies?"
     return Explorer(
         question,
         scene,
