@@ -71,7 +71,7 @@ def test_lesson_00_opens_runs_and_responds(server):
         assert chosen(by_hand, 0) > 1
         expect(by_hand).to_contain_text(likelihood_at(chosen(by_hand, 0), 120))
 
-        searches = panel(page, "leads early")
+        searches = panel(page, "furthest from the top")
         answer(searches)
         searches.get_by_role("button", name="Step on").click()
         expect(searches).to_contain_text("after about 133 evaluations")
