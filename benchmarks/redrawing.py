@@ -134,7 +134,6 @@ def measure(page, name):
     ours, rival = page.locator(".jp-OutputArea-output").first, page.locator(".rival")
     drain(page)
     psutil.cpu_percent()
-    # Ours goes first, since the rival's rendering lays the shared figure out anew.
     our_times, our_late = np.transpose([timed(page, path_for(ours, plan)) for _ in range(REPEATS)])
     busy = psutil.cpu_percent()
     their_times = [timed(page, along_slider(rival))[0] for _ in range(RIVAL_REPEATS)]

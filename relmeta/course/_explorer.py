@@ -269,6 +269,7 @@ class Explorer(Panel):
             artist.set_visible(not self.waiting)
         self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
+        self.figure.set_layout_engine("none")  # or a second drawing would shift the panels
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)
         for ax in self.figure.axes:
             ax.set_autoscale_on(False)
