@@ -160,16 +160,21 @@ def bounding_scene(
     )
     right.set(xlabel="round of halving", ylabel=f"gap: best {word} to best value")
 
+    def draw_ranges(ends: np.ndarray, bounds: np.ndarray, color: str) -> None:
+        levels = np.clip(bounds, *left.get_ylim())
+        left.hlines(levels, *ends.T, color=color, lw=3, clip_on=False)
+        # An arrowhead says that the true level is off the picture.
+        for arrow, beyond in ("^", bounds > levels), ("v", bounds < levels):
+            middles = ends[beyond].mean(axis=1)
+            left.plot(middles, levels[beyond], arrow, color=color, ms=9, clip_on=False)
+
     def draw(frame: int) -> str:
-        for age, (ends, bounds, kept, _) in enumerate(rounds[: frame + 1]):
-            levels = np.clip(bounds, *left.get_ylim())
-            for chosen, color in (~kept, GREY), (kept & (age == frame), BLUE):
-                left.hlines(levels[chosen], *ends[chosen].T, color=color, lw=3, clip_on=False)
-                # An arrowhead says that the true level is off the picture.
-                for arrow, beyond in ("^", bounds > levels), ("v", bounds < levels):
-                    middles, edge = ends[chosen & beyond].mean(axis=1), levels[chosen & beyond]
-                    left.plot(middles, edge, arrow, color=color, ms=9, clip_on=False)
-        ends, _, kept, (top, place) = rounds[frame]
+        so_far = rounds[: frame + 1]
+        dropped_ends = np.concatenate([ends[~kept] for ends, _, kept, _ in so_far])
+        dropped_bounds = np.concatenate([bounds[~kept] for _, bounds, kept, _ in so_far])
+        draw_ranges(dropped_ends, dropped_bounds, GREY)
+        ends, bounds, kept, (top, place) = rounds[frame]
+        draw_ranges(ends[kept], bounds[kept], BLUE)
         # Late ranges are too narrow to see, so a tick on the axis marks each.
         left.plot(
             ends[kept].mean(axis=1), [left.get_ylim()[0]] * kept.sum(), "|", color=BLUE, ms=16

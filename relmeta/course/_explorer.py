@@ -4,6 +4,7 @@ The axes and whatever does not move are drawn once and kept as a bitmap. A chang
 draws its few new artists over that bitmap, and removes them again.
 """
 
+import contextlib
 import functools
 import inspect
 import math
@@ -227,6 +228,13 @@ class Explorer(Panel):
             self.run()
 
     def _pointed(self, pointer: Pointer) -> None:
+        # The sliders are sent after the picture, so that the browser repaints once for both.
+        with contextlib.ExitStack() as unsent:
+            for control in self.live.values():
+                unsent.enter_context(control.hold_sync())
+            self._follow(pointer)
+
+    def _follow(self, pointer: Pointer) -> None:
         changed = set()
         earlier_error = self.error
         with self.showing_errors(), self.holding():
