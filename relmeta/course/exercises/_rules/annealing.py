@@ -13,7 +13,10 @@ def steps_shrink(search: Answer, rng: np.random.Generator) -> None:
     """Refuse every trial, so that each shows one step from the start."""
     budget, runs = 400, []
     for _ in range(60):
-        points = probe(search, lambda point, count: REFUSED * count, 2, budget, rng).points
+        run = probe(search, lambda point, count: REFUSED * count, 2, budget, rng, repeats=True)
+        # Two steps may be clipped to one corner, but the start comes again only as a re-evaluation.
+        is_a_step = np.abs(run.points - run.points[0]).max(axis=1) > 1e-11
+        points = np.vstack([run.points[0], run.points[is_a_step]])
         if np.abs(points[0] - 0.5).max() < 0.38:  # the later steps cannot reach a wall
             runs.append(points)
         if len(runs) == 12:
@@ -21,7 +24,7 @@ def steps_shrink(search: Answer, rng: np.random.Generator) -> None:
     starts = {points[0, 0].round(6) for points in runs}
     expect(len(starts) == 12, "Start at a random point of the box.")
 
-    # A search may leave a step unevaluated, or evaluate a point twice.
+    # A search may leave a step unevaluated, or spend some of its budget on the start again.
     by_budget = np.array([_scaled_steps(points, budget) for points in runs])
     by_count = np.array([_scaled_steps(points, len(points)) for points in runs])
     steps = min(by_budget, by_count, key=lambda each: abs(np.log(each.std())))

@@ -20,8 +20,17 @@ def _cycles(strings: np.ndarray) -> np.ndarray:
 
 
 def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
-    """With random values the strings seldom agree, so nothing should be frozen."""
-    for _ in range(4):
+    """Follow three runs, since one has too few generations to show both kinds of comparison."""
+    by_kind = np.sum([_generations(search, rng) for _ in range(3)], axis=0)
+    expect(by_kind.min() > 0.15 * by_kind.sum(), "Let the two kinds of comparison take turns.")
+
+
+def _generations(search: Answer, rng: np.random.Generator) -> tuple[int, int]:
+    """Check one run, and count the strings that only the first kind explains, or only the second.
+
+    With random values the strings seldom agree, so nothing should be frozen.
+    """
+    for _ in range(6):
         run = probe(search, lambda point, count: rng.random(), VARIABLES, 800, rng)
         if unfrozen := _on_the_first_grid(run.points).all():
             break
@@ -30,6 +39,9 @@ def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
     cycles = _cycles(strings)
     _, first_seen, states = np.unique(cycles, return_index=True, return_counts=True)
     expect(states[states == 5].sum() > 0.7 * len(strings), "Try all five states of each result.")
+    early = strings[first_seen[first_seen < 180]]
+    lacks_a_digit = np.mean([len(set(string)) < 5 for string in early])  # by chance, 9%
+    expect(lacks_a_digit < 0.38, "Draw the digits of the first strings evenly from 0 to 4.")
 
     # Any string that has been among the best 40 may have been a parent or a partner.
     leaders = [np.argsort(run.values[:seen])[:40] for seen in range(100, len(strings), 10)]
@@ -48,14 +60,20 @@ def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
     with_a_best = [_cycles(held[:, None] + shift * repeats) for shift in (1, -1)]
     expect(np.isin(later, with_a_best).mean() < 0.85, "Give each string a random partner.")
 
+    by_first, by_second = (np.isin(cycles[first_seen], each) for each in possible)
+    return np.sum(by_first & ~by_second), np.sum(by_second & ~by_first)
+
 
 def freezes(search: Answer, rng: np.random.Generator) -> None:
     """Let 19 of the best strings agree on one variable's leading digit."""
     added = [_freeze(search, turn % VARIABLES, turn % 5, rng) for turn in range(1, 6)]
-    expect(set().union(*added) == {1, 2, 3, 4}, "The digit that a freeze adds is any of 0 to 4.")
+    # A later comparison can mimic an added digit, so a few of each prove nothing.
+    counts = np.bincount(np.concatenate(added), minlength=6)
+    is_even = counts[1:5].min() >= 4 and counts[5] < 8
+    expect(is_even, "The digit that a freeze adds is any of 0 to 4.")
 
 
-def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator) -> set[float]:
+def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator) -> np.ndarray:
     """Check one freeze, and return the digits other than 0 that it was seen to add."""
     winners: list[Array] = []
 
@@ -78,10 +96,10 @@ def _freeze(search: Answer, variable: int, digit: int, rng: np.random.Generator)
     steps = 625 * (points[:, None] - np.array(winners))
     added = steps[..., variable].round(5)
     others_stay = np.abs(np.delete(steps, variable, axis=2)).max(axis=2) < 4.5
-    new_digits = added[others_stay & np.isin(added, [1, 2, 3, 4])]
+    new_digits = added[others_stay & np.isin(added, [1, 2, 3, 4, 5])]
     expect(
         len(new_digits) >= 6 and len(set(new_digits)) > 1,
         "Freeze only once half of the strings agree. Each should then keep its place and gain a "
         "random last digit: move its digits up, and evaluate it again.",
     )
-    return set(new_digits)
+    return new_digits.astype(int)
