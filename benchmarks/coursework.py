@@ -27,9 +27,12 @@ def main():
         started = time.process_time()
         assert exercise.check(solution)
         print(f"{exercise.key}: checked in {time.process_time() - started:.2f} s")
+    all_changed = all_passed = 0
     for exercise in checked:
         changed, passed = mutants.survivors(exercise)
         print(f"{exercise.key}: {changed - len(passed)} of {changed} mutants caught", flush=True)
+        all_changed, all_passed = all_changed + changed, all_passed + len(passed)
+    print(f"In all: {all_changed - all_passed} of {all_changed} mutants caught")
     for exercise in (each for each in checked if each.kind == "build"):
         counts = [
             sum(passes(exercise, answer, seed) for seed in range(1000, 1100))
