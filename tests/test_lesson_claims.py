@@ -149,6 +149,12 @@ def test_02_the_refined_method_follows_the_valley():
     assert runs["lambda-refined"].fun < 1e-8 and runs["lambda"].fun > 1
 
 
+def test_02_the_small_budget_is_hard_on_the_plain_method():
+    table = after("02", "findings =").table
+    assert np.sum(table["plain"] > table["paper"]) >= 7
+    assert np.sum(table["plain"] > table["refined"]) >= 8
+
+
 def test_11_leaving_out_survivors_doubles_the_rate():
     run = after("11", "watched =")
     rates = {name: failures / hours for name, (failures, hours) in run.estimates.items()}

@@ -16,6 +16,7 @@ import ipywidgets as widgets
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -41,7 +42,8 @@ class Scene(NamedTuple):
 
     With `frames` it also takes `frame`, the step of a recorded run. `grab` takes a `Pointer`
     and returns new values for some controls, by name. `secret` lists still artists that would
-    give the prediction away, and so appear only once it is made.
+    give the prediction away, and so appear only once it is made. Axes in that list stay empty
+    until then.
     """
 
     draw: Callable[..., str]
@@ -274,7 +276,7 @@ class Explorer(Panel):
     def _draw_background(self) -> None:
         self.figure.set_dpi(200 if self.image.dense else 100)
         for artist in self.scene.secret:
-            artist.set_visible(not self.waiting)
+            artist.set_visible(isinstance(artist, Axes) or not self.waiting)
         self._canvas = FigureCanvasAgg(self.figure)
         self._canvas.draw()
         self.figure.set_layout_engine("none")  # or a second drawing would shift the panels
@@ -300,7 +302,8 @@ class Explorer(Panel):
         finally:
             moving = [artist for artist in self._artists() if artist not in self._still_artists]
             for artist in sorted(moving, key=lambda artist: artist.zorder):
-                self.figure.draw_artist(artist)
+                if not (self.waiting and artist.axes in self.scene.secret):
+                    self.figure.draw_artist(artist)
                 artist.remove()
         self.image.active = bool(self.scene.grab) and not self.waiting
         self.image.show(self.figure)

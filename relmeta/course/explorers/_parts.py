@@ -19,7 +19,7 @@ from relmeta.course import (
     key,
     slider,
 )
-from relmeta.plots import BLUE, PART_COLORS, RED
+from relmeta.plots import BLUE, GREEN, PART_COLORS, RED
 
 
 @forgiving
@@ -70,6 +70,7 @@ def parts_by_hand(system: Any = None) -> Explorer:
                 size=9,
             )
             shelf.text(x - 0.4, y + 0.22, "−", size=13, ha="center", va="center", color=RED)
+            shelf.text(x + 0.4, y + 0.22, "+", size=13, ha="center", va="center", color=GREEN)
         limits = [
             rm.plots.literal(f"{name}\n≤ {limit:g}") for name, limit in problem.limits.items()
         ]

@@ -142,13 +142,12 @@ def trading_peaks(data: Any = None) -> Explorer:
             moved[life] = round(max(pointer.x, reach / 200), 3)
             return {"times": tuple(moved), "held": life}
 
-        return Scene(draw, grab=grab)
+        return Scene(draw, grab=grab, secret=[trail])
 
     prediction = Prediction(
         ["it can only slide", "it can jump"],
         "It can jump, at each break in the right panel. Each peak only slides, but a lower one "
         "may overtake the highest.",
-        veil=True,
     )
     return Explorer(
         "Move one failure time smoothly. What can the estimate of α do?",
