@@ -34,8 +34,12 @@ def main():
         all_changed, all_passed = all_changed + changed, all_passed + len(passed)
     print(f"In all: {all_changed - all_passed} of {all_changed} mutants caught")
     for exercise in (each for each in checked if each.kind == "build"):
+        solution = exercise._compiled(exercise._source)
         counts = [
             sum(passes(exercise, answer, seed) for seed in range(1000, 1100))
-            for answer in RIGHT[exercise.key]
+            for answer in [solution, *RIGHT[exercise.key]]
         ]
-        print(f"{exercise.key}: sound versions pass with {counts} of 100 seeds", flush=True)
+        print(
+            f"{exercise.key}: the solution and two others pass with {counts} of 100 seeds",
+            flush=True,
+        )

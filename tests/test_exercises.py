@@ -224,6 +224,13 @@ RELATIVES = [
     ("2e", ("population[:, variable, :-1] = population[:, variable, 1:]", "pass")),
     ("2e", ("shift * (population == rng.permutation(population))", "rng.integers(2, size=3)")),
     ("2e", ("else -1", "else 1")),
+    (
+        "2e",
+        (
+            "np.unique(np.concatenate([population, *states]), axis=0)",
+            "np.vstack([population, *states])",
+        ),
+    ),
     ("2e", ("integers(5, size=(", "integers(4, size=(")),
     ("2e", ("integers(5, size=len", "integers(4, size=len")),
     ("2e", ("integers(5, size=len", "integers(6, size=len")),
@@ -251,6 +258,15 @@ def test_typical_bugs_lose_marks(key, bug):
     with pytest.raises(AssertionError) as fault:
         exercise(key).grade(edited(key, *bug))
     assert "NameError" not in str(fault.value)  # that would be a slip in the edit
+
+
+@pytest.mark.parametrize("key", SEARCHES)
+def test_a_search_may_spend_its_last_call_on_its_best_point(key):
+    def checks_its_answer(fun, bounds, budget, rng):
+        point, _ = RIGHT[key][0](fun, bounds, budget - 1, rng)
+        return point, fun(np.array(point))
+
+    exercise(key).grade(checks_its_answer)
 
 
 def test_a_fixed_list_of_designs_is_no_branch_and_bound():

@@ -30,7 +30,7 @@ def steps_shrink(search: Answer, rng: np.random.Generator) -> None:
     steps = min(by_budget, by_count, key=lambda each: abs(np.log(each.std())))
     for part, when in zip(np.split(steps, 2, axis=1), ("midway", "at the end"), strict=True):
         size = np.sqrt(np.mean(part**2))
-        expect(0.9 < size < 1.1, f"Its steps {when} are {size:.2g} times √T times the range.")
+        expect(0.9 < size < 1.1, f"Its steps {when} are {size:.2f} times √T times the range.")
     within_one, beyond_two = np.mean(abs(steps) < 1), np.mean(abs(steps) > 2)
     is_normal = abs(within_one - 0.683) < 0.05 and abs(beyond_two - 0.046) < 0.025
     expect(is_normal and abs(steps.mean()) < 0.1, "Its steps are not normal, with mean 0.")

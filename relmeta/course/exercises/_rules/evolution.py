@@ -69,5 +69,5 @@ def _at_least_one_from_the_mutant(search: Answer, rng: np.random.Generator) -> N
     """With one variable, a trial that takes nothing from the mutant repeats its point."""
     points = probe(search, _ever_worse, 1, 600, rng, repeats=True).points[:, 0]
     repeats = np.isin(points[30:], points[:14]).mean()
-    # A search that evaluates the old point again at each turn repeats far more often.
-    expect(not 0 < repeats < 0.18, "Take at least one variable from the mutant.")
+    # That is one trial in ten. A search may also evaluate its best again, or each old point.
+    expect(not 0.02 < repeats < 0.18, "Take at least one variable from the mutant.")

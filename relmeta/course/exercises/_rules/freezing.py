@@ -1,5 +1,7 @@
 """The rule of the λ search."""
 
+import itertools
+
 import numpy as np
 
 from ...._common import Array
@@ -23,6 +25,23 @@ def compares_and_expands(search: Answer, rng: np.random.Generator) -> None:
     """Follow three runs, since one has too few generations to show both kinds of comparison."""
     by_kind = np.sum([_generations(search, rng) for _ in range(3)], axis=0)
     expect(by_kind.min() > 0.15 * by_kind.sum(), "Let the two kinds of comparison take turns.")
+    _keeps_distinct_strings(search, rng)
+
+
+def _keeps_distinct_strings(search: Answer, rng: np.random.Generator) -> None:
+    """Let only eight good strings begin with a 2. They can make a majority only as copies."""
+    with_a_two = itertools.count(1)
+
+    def value(point: Array, count: int) -> float:
+        if int(5 * point[0] + 1e-6) != 2:
+            return 1 + rng.random()
+        return rng.random() if next(with_a_two) <= 8 else 3
+
+    points = probe(search, value, 2, 1500, rng).points
+    expect(
+        _on_the_first_grid(points[:, :1]).all(),
+        "It froze a digit on which only eight different strings agreed. Keep no string twice.",
+    )
 
 
 def _generations(search: Answer, rng: np.random.Generator) -> tuple[int, int]:
