@@ -86,6 +86,13 @@ def test_newtons_starts_end_where_the_lesson_says():
         assert words in said(explorer, alpha=start, frame=8)
 
 
+def test_a_new_start_for_newton_begins_at_step_0():
+    explorer = opened(explore.newton_start)
+    explorer.step(8)
+    explorer.live["alpha"].value = 0.175
+    assert "Step 0: at 0.175" in explorer.status.value
+
+
 def test_moving_one_life_makes_the_estimate_jump():
     explorer = opened(explore.trading_peaks)
     times, held, estimates = list(explorer.live["times"].value), explorer.live["held"].value, []

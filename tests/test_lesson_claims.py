@@ -182,6 +182,17 @@ def test_12_the_wave_gains_more_than_luck_which_often_gains_nothing():
     run = after("12", "lucky_gains")
     assert max(run.lucky_gains) < 8 and 11.5 < run.gain(run.gaps) < 12
     assert np.mean(np.array(run.lucky_gains) < 1e-6) > 0.2
+    assert np.mean(np.array(run.lucky_gains) > 2) < 0.08
+
+
+def test_12_the_mining_machines_wave_is_too_close_to_call():
+    gaps = rm.datasets.load("lhd_hydraulics").gaps()
+    assert after("12", "lucky_gains").gain(gaps) == approx(1.2, abs=0.05)
+    assert rm.compare(gaps, ["exponential", "wave-1"])["delta"].max() < 1
+    test = rm.likelihood_ratio_test(
+        gaps, "exponential", "wave-1", bootstrap=True, resamples=299, rng=SALT
+    )
+    assert test.p_value == approx(1 / 15, abs=0.045)
 
 
 def test_12_three_textbook_models_beat_the_wave():

@@ -314,7 +314,8 @@ def newton_start(
         control = log_slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1])
     else:
         control = slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1], np.ptp(x) / 400)
-    last = path_from(control.value, 9)[-1]
+    path = path_from(control.value, 9)
+    last, advice = path[-1], "Step through it, then try" if len(path) > 2 else "Try"
     below = reference.loglik - curve(last)
     if not is_shown(last):
         outcome = "off the picture"
@@ -327,16 +328,19 @@ def newton_start(
     traps = ["on a lower peak", "in a dip"] if np.any(curve(fine, 2) > 0) else []
     prediction = Prediction(
         ["on the highest peak", *traps, "off the picture"],
-        f"It ends {outcome}. Step through it, then try other starts.",
+        f"It ends {outcome}. {advice} other starts.",
         veil=True,
     )
-    return Explorer(
+    # A new start begins at step 0. This comes before the explorer's own observer, which redraws.
+    control.observe(lambda _: explorer.step(-9), "value")
+    explorer = Explorer(
         f"Newton's method starts at {name} = {control.value:.2g}. Where will it end?",
         scene,
         {along: control},
         prediction=prediction,
         how="Click on the picture to choose a start, then press Step on.",
     )
+    return explorer
 
 
 @forgiving

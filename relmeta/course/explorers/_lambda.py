@@ -216,7 +216,8 @@ def moved_optimum() -> Explorer:
         return Scene(draw, grab=lambda pointer: {"place": pointer.x})
 
     return Explorer(
-        "The bowl keeps its shape as it moves. By what factor will the worst of five runs vary?",
+        "The bowl keeps its shape as it moves. We run five seeds at each place. By what factor "
+        "will their worst error vary from place to place?",
         scene,
         {"place": slider("place of minimum", 0, 0, 1.2, 0.1)},
         {"variables": slider("variables", 4, 2, 10)},

@@ -127,7 +127,7 @@ def cycle() -> Explorer:
         return Scene(draw, grab=grab)
 
     return Explorer(
-        "Can two of the five states share a column of the grid?",
+        "Can two of the five states fall in the same one of the five columns?",
         scene,
         {"power": slider("power of λ", 0, -4, 9), "string": Held("string", "134 012")},
         prediction=Prediction(
