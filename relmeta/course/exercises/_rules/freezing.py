@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from ...._common import Array
-from .._marking import Answer, expect
+from .._marking import Answer, Failed, expect
 from .._searches import digits_of, probe
 
 VARIABLES = 6
@@ -85,7 +85,12 @@ def _generations(search: Answer, rng: np.random.Generator) -> tuple[int, int]:
 
 def freezes(search: Answer, rng: np.random.Generator) -> None:
     """Let 19 of the best strings agree on one variable's leading digit."""
-    added = [_freeze(search, turn % VARIABLES, turn % 5, rng) for turn in range(1, 6)]
+    added = []
+    for variable in range(1, VARIABLES):
+        try:
+            added.append(_freeze(search, variable, variable % 5, rng))
+        except Failed:  # chance spoils about one trial of a sound search in 600, so try again
+            added.append(_freeze(search, variable, variable % 5, rng))
     # A later comparison can mimic an added digit, so a few of each prove nothing.
     counts = np.bincount(np.concatenate(added), minlength=6)
     is_even = counts[1:5].min() >= 4 and counts[5] < 8
