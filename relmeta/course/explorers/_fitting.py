@@ -333,7 +333,7 @@ def newton_start(
     )
     # A new start begins at step 0. This comes before the explorer's own observer, which redraws.
     control.observe(lambda _: explorer.step(-9), "value")
-    explorer = Explorer(
+    explorer: Explorer = Explorer(
         f"Newton's method starts at {name} = {control.value:.2g}. Where will it end?",
         scene,
         {along: control},

@@ -80,7 +80,7 @@ def _generations(search: Answer, rng: np.random.Generator) -> tuple[int, int]:
     expect(np.isin(later, with_a_best).mean() < 0.85, "Give each string a random partner.")
 
     by_first, by_second = (np.isin(cycles[first_seen], each) for each in possible)
-    return np.sum(by_first & ~by_second), np.sum(by_second & ~by_first)
+    return int(np.sum(by_first & ~by_second)), int(np.sum(by_second & ~by_first))
 
 
 def freezes(search: Answer, rng: np.random.Generator) -> None:
