@@ -17,6 +17,7 @@ import relmeta as rm
 from relmeta.course import exercise
 from relmeta.course.exercises import EXERCISES, _exercise, _marking
 from relmeta.course.exercises._file import ExerciseFile
+from relmeta.course.exercises._searches import OPTIMISERS
 from relmeta.studies._race import holm
 
 ROOT = Path(__file__).parents[1]
@@ -325,6 +326,14 @@ def test_random_or_borrowed_searches_do_not_pass(key):
     for borrowed in borrowed_from_scipy, borrowed_from_us:
         feedback = exercise(key).check(borrowed)
         assert feedback.marks == 0 and "Write this one yourself" in feedback.message
+
+
+@pytest.mark.parametrize("key", SEARCHES)
+def test_a_borrowed_search_is_void_in_each_part_by_itself(key):
+    """nbgrader marks each part in a cell of its own."""
+    for part in exercise(key).parts:
+        with pytest.raises(_marking.Void, match="Write this one yourself"):
+            _marking.run(part, borrowed_from_us, np.random.default_rng(0), OPTIMISERS)
 
 
 def after(pattern, printed):

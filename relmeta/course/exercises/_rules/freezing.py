@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from ...._common import Array
-from .._marking import Answer, Failed, expect
+from .._marking import Answer, Failed, Void, expect
 from .._searches import digits_of, probe
 
 VARIABLES = 6
@@ -89,6 +89,8 @@ def freezes(search: Answer, rng: np.random.Generator) -> None:
     for variable in range(1, VARIABLES):
         try:
             added.append(_freeze(search, variable, variable % 5, rng))
+        except Void:  # a borrowed optimiser is noticed only on the first call
+            raise
         except Failed:  # chance spoils about one trial of a sound search in 600, so try again
             added.append(_freeze(search, variable, variable % 5, rng))
     # A later comparison can mimic an added digit, so a few of each prove nothing.
