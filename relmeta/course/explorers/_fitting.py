@@ -252,6 +252,7 @@ def newton_start(
     x, heights = x[kept], heights[kept]
     curve, ends = CubicSpline(forward(x), heights), forward(x[[0, -1]])
     fine = np.linspace(ends[0], ends[1], 900)
+    most_steps = 9
 
     def is_shown(place: float) -> bool:
         return ends[0] <= place <= ends[1]
@@ -305,7 +306,7 @@ def newton_start(
                 "next step."
             )
 
-        return Scene(draw, 9, lambda pointer: {along: pointer.x, "frame": 0})
+        return Scene(draw, most_steps, lambda pointer: {along: pointer.x, "frame": 0})
 
     name = SYMBOLS.get(along, along)
     if is_example:
@@ -314,8 +315,9 @@ def newton_start(
         control = log_slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1])
     else:
         control = slider(f"start {name}", start or x[len(x) // 14], x[0], x[-1], np.ptp(x) / 400)
-    path = path_from(control.value, 9)
-    last, advice = path[-1], "Step through it, then try" if len(path) > 2 else "Try"
+    path = path_from(control.value, most_steps)
+    last = path[-1]
+    advice = "Step through it, then try" if len(path) > 2 else "Try"
     below = reference.loglik - curve(last)
     if not is_shown(last):
         outcome = "off the picture"
@@ -332,7 +334,7 @@ def newton_start(
         veil=True,
     )
     # A new start begins at step 0. This comes before the explorer's own observer, which redraws.
-    control.observe(lambda _: explorer.step(-9), "value")
+    control.observe(lambda _: explorer.step(-most_steps), "value")
     explorer: Explorer = Explorer(
         f"Newton's method starts at {name} = {control.value:.2g}. Where will it end?",
         scene,
