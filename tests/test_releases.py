@@ -2,15 +2,17 @@
 
 import json
 import os
+import pickle
 import shutil
 import subprocess
 from pathlib import Path
 
 import griffe
 import nbformat
+import pin
 import pytest
+import user_work
 from nbclient import NotebookClient
-from releases import pin
 
 from relmeta.studies import _jobs
 
@@ -23,7 +25,10 @@ pytestmark = pytest.mark.parametrize("release", RELEASES)
 
 
 def promised(release, subject):
-    return json.loads((pin.HERE / release / "promises.json").read_text())[subject]
+    promises = json.loads((pin.HERE / release / "promises.json").read_text())
+    if subject not in promises:
+        pytest.skip(f"{release} has no {subject}")
+    return promises[subject]
 
 
 @pytest.fixture
@@ -49,18 +54,11 @@ def test_public_names_and_arguments(release, files):
     ]
     assert not [each.explain() for each in breaks if each.kind not in HARMLESS]
 
-    # griffe lets a function with **settings lose an argument, since the call still binds.
-    for name in modules:
-        for member in old[name].members.values():
-            if member.is_exported and member.is_function:
-                kept = {each.name for each in new[name][member.name].parameters}
-                assert {each.name for each in member.parameters} <= kept, member.path
-
-    # The top level loads its names lazily, which griffe cannot follow.
-    code = (files / "relmeta" / "__init__.py").read_text("utf-8")
-    exec(code, released := {})
-    exec("from relmeta import *", today := {})
-    assert set(released["__all__"]) <= set(today)
+    # griffe cannot follow names that load lazily, and lets a function with **settings lose an
+    # argument, since the call still binds.
+    today = pin.names()
+    for name, arguments in promised(release, "names").items():
+        assert set(arguments.split()) <= set(today[name].split()), name
 
 
 def test_command_line_flags(release):
@@ -77,6 +75,38 @@ def test_a_checkpoint_resumes_unaltered(release, tmp_path, monkeypatch):
 
 def test_a_seed_gives_the_same_run(release):
     assert pin.studies(None) == pytest.approx(promised(release, "studies"), rel=1e-6)
+
+
+def test_a_seed_gives_the_same_search(release):
+    released, today = promised(release, "searches"), pin.searches()
+    for name, numbers in released.items():
+        assert today[name] == pytest.approx(numbers, rel=1e-4, abs=1e-6), name
+
+
+def test_a_format_2_checkpoint_resumes_until_its_file_changes(
+    release, tmp_path, monkeypatch, capsys
+):
+    value = promised(release, "format 2")
+    shutil.copytree(pin.HERE / release / "checkpoint-format-2", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    assert pin.after_reading_a_file(".") == value
+    assert "reusing 1 of 1" in capsys.readouterr().err
+    Path("start.txt").write_text("3 4")
+    pin.after_reading_a_file(".")
+    assert "reusing" not in capsys.readouterr().err
+
+
+def test_a_users_own_checkpoint_and_pickles_open(release, files, monkeypatch):
+    """These depend on the processor and on Python, so the release writes them here and now."""
+    promised(release, "format 2")  # before it, a user's own work had no fingerprint
+    pin.run_with(files, "import user_work; user_work.store('stored')")
+    stored = pickle.loads((files / "stored" / "results.pickle").read_bytes())
+    for name, ask in user_work.QUESTIONS.items():
+        result, answer = stored[name]
+        assert ask(result) == pytest.approx(answer, rel=1e-6), name
+        assert repr(result)
+    monkeypatch.setattr(_jobs, "_run", None)  # nothing may need to run
+    assert user_work.race(files / "stored").runs["value"].tolist() == stored["race"][1]
 
 
 def code_of(path):
