@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import relmeta as rm
-from relmeta.studies._jobs import Job, run_jobs
+from relmeta.studies.jobs import Job, run_jobs
 
 SAMPLES, RESAMPLES, SIZES = 200, 99, (30, 200)
 KINDS = ("wald", "profile", "bootstrap")

@@ -24,7 +24,7 @@ def side_by_side(*calls, repeats=5):
 @contextlib.contextmanager
 def first_release():
     """Yield a folder that holds the first release, to put on another process's PYTHONPATH."""
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
     from releases.pin import unpack
 
     with tempfile.TemporaryDirectory() as folder:

@@ -33,7 +33,7 @@ def with_repyability(problem):
 
 def fyffe():
     seconds = np.zeros(2)
-    for row in pd.read_csv(ROOT / "tests" / "fyffe_optima.csv").itertuples():
+    for row in pd.read_csv(ROOT / "tests" / "redundancy" / "fyffe_optima.csv").itertuples():
         for mixing, optimum in (False, row.one_type), (True, row.mixed):
             limits = {"cost": 130, "weight": row.weight_limit}
 

@@ -22,7 +22,7 @@ from IPython.display import Image, display
 from relmeta.course import Pointer, explore
 
 HERE = Path(__file__).resolve().parent
-sys.path.append(str(HERE.parent / "tests"))
+sys.path.append(str(HERE.parent / "tests" / "support"))
 
 from lab_session import jupyter, opened, run_all, serving, spot, write_notebook  # noqa: E402
 

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import _moved  # noqa: F401 - lets older pickles open
+
 __version__ = "0.2.0"
 
 # Names load on first use, so that `relmeta --help` does not wait for SciPy and pandas.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from html import escape
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -22,6 +22,25 @@ def require(condition: object, message: str) -> None:
 def require_count(name: str, value: object, least: int = 1) -> None:
     valid = isinstance(value, Integral) and int(value) >= least
     require(valid, f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def require_numbers(**values: object) -> None:
+    """Refuse text, lists and the like before a comparison with them raises a TypeError."""
+    for name, value in values.items():
+        is_number = isinstance(value, Real) or (isinstance(value, np.ndarray) and value.ndim == 0)
+        require(is_number, f"{name} must be a number, not {value!r}.")
+
+
+def bisect(
+    is_short: Callable[[Array], Array], low: Array, high: Array, steps: int
+) -> tuple[Array, Array]:
+    """Halve many brackets at once. `is_short` says where the answer lies between it and `high`."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        short = is_short(middle)
+        low = np.where(short, middle, low)
+        high = np.where(short, high, middle)
+    return low, high
 
 
 def quietly(function: Function) -> Function:

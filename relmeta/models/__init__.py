@@ -1,22 +1,21 @@
 """Failure models: their formulas, and how the peaks of their likelihoods are found."""
 
-from ._baselines import Exponential, Poisson, PowerLaw, Weibull
 from ._catalogue import FAMILIES as FAMILIES
 from ._catalogue import definition_of as definition_of
 from ._catalogue import family_of as family_of
 from ._catalogue import likelihood_of as likelihood_of
 from ._catalogue import models_for
-from ._climb import measured_at as measured_at
-from ._custom import CustomModel
-from ._glfr import GLFR
-from ._likelihood import RIVAL_MARGIN as RIVAL_MARGIN
-from ._likelihood import Likelihood as Likelihood
-from ._likelihood import NoMaximumError
-from ._likelihood import Scan as Scan
-from ._newton import newton as newton
-from ._nhpp import ImprovedNHPP
-from ._usual import Gamma, Loglogistic, Lognormal
-from ._wave import DEEPEST_DIP, WaveI, WaveII
+from .custom import CustomModel
+from .glfr import GLFR
+from .nhpp import ImprovedNHPP
+from .reference.climb import measured_at as measured_at
+from .reference.likelihood import RIVAL_MARGIN as RIVAL_MARGIN
+from .reference.likelihood import Likelihood as Likelihood
+from .reference.likelihood import NoMaximumError
+from .reference.likelihood import Scan as Scan
+from .reference.newton_method import newton as newton
+from .textbook import Exponential, Gamma, Loglogistic, Lognormal, Poisson, PowerLaw, Weibull
+from .wave import DEEPEST_DIP, WaveI, WaveII
 
 __all__ = [
     "DEEPEST_DIP",

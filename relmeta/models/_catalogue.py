@@ -7,17 +7,18 @@ import numpy as np
 
 from .._common import quietly, require
 from ..data import Events, Lifetimes
-from . import _baselines as baselines
-from ._custom import CustomModel, custom_family, from_scipy
 from ._family import Family
-from ._glfr import GLFR
-from ._glfr_likelihood import GLFRLikelihood
-from ._likelihood import Likelihood
-from ._nhpp import ImprovedNHPP, ImprovedNHPPLikelihood
-from ._usual import Gamma, Loglogistic, Lognormal
-from ._wave import DEEPEST_DIP, WaveI, WaveII
-from ._wave_likelihood import WaveIILikelihood, WaveILikelihood
-from ._wide_likelihood import WideLikelihood
+from .custom import CustomModel, custom_family, from_scipy
+from .glfr import GLFR
+from .nhpp import ImprovedNHPP
+from .reference.glfr_scan import GLFRLikelihood
+from .reference.likelihood import Likelihood
+from .reference.nhpp_scan import ImprovedNHPPLikelihood
+from .reference.textbook_scan import ExponentialLikelihood, PowerLawLikelihood, WeibullLikelihood
+from .reference.wave_scan import WaveIILikelihood, WaveILikelihood
+from .reference.wide_likelihood import WideLikelihood
+from .textbook import Exponential, Gamma, Loglogistic, Lognormal, Poisson, PowerLaw, Weibull
+from .wave import DEEPEST_DIP, WaveI, WaveII
 
 
 def _family(name: str, model: Any, *details: Any, **more: Any) -> Family:
@@ -32,16 +33,16 @@ UNIT_NOTE = (
 )
 # A name, the model, its parameters' powers of time, and its scan if it has one.
 _BUILT_IN = (
-    _family("exponential", baselines.Exponential, (-1,), baselines.ExponentialLikelihood, True),
-    _family("weibull", baselines.Weibull, (0, 1), baselines.WeibullLikelihood, one_peak=True),
+    _family("exponential", Exponential, (-1,), ExponentialLikelihood, True),
+    _family("weibull", Weibull, (0, 1), WeibullLikelihood, one_peak=True),
     _family("lognormal", Lognormal, (1, 0), one_peak=True),
     _family("gamma", Gamma, (0, 1), one_peak=True),
     _family("loglogistic", Loglogistic, (0, 1), one_peak=True),
     _family("glfr", GLFR, (-1, -2, 0), GLFRLikelihood),
     _family("wave-1", WaveI, (), WaveILikelihood, note=UNIT_NOTE),
     _family("wave-2", WaveII, (-1, -1), WaveIILikelihood, slant=DEEPEST_DIP),
-    _family("poisson", baselines.Poisson, (-1,), baselines.ExponentialLikelihood, one_peak=True),
-    _family("power-law", baselines.PowerLaw, ("beta", 0), baselines.PowerLawLikelihood, True),
+    _family("poisson", Poisson, (-1,), ExponentialLikelihood, one_peak=True),
+    _family("power-law", PowerLaw, ("beta", 0), PowerLawLikelihood, True),
     _family("improved-nhpp", ImprovedNHPP, (-1, "beta", 0), ImprovedNHPPLikelihood),
 )
 FAMILIES = {family.name: family for family in _BUILT_IN}

@@ -11,7 +11,7 @@ from scipy.special import expit, logit
 
 from .._common import Array, quietly, require
 from ..data import Sample
-from ._base import Model
+from .base import Model
 
 
 @dataclass(frozen=True, eq=False)

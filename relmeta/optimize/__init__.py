@@ -2,8 +2,8 @@
 
 from . import functions, strings
 from ._constraints import Constraints as Constraints
-from ._levy_de import levy_steps, mantegna_sigma
 from ._minimize import METHODS, PAPER_SETTINGS, minimize
+from .levy_de import levy_steps, mantegna_sigma
 
 __all__ = [
     "METHODS",

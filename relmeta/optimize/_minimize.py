@@ -9,13 +9,13 @@ import pandas as pd
 from scipy.optimize import OptimizeResult
 
 from .._common import Seed, require, require_count
-from ._annealing import annealing
 from ._constraints import Constraints
-from ._immune_clone import immune_clone
-from ._lambda import lambda_algorithm
-from ._lambda_refined import lambda_refined
-from ._levy_de import levy_de
 from ._search import BudgetSpent, Search, States, read_bounds
+from .annealing import annealing
+from .immune_clone import immune_clone
+from .lambda_algorithm import lambda_algorithm
+from .lambda_refined import lambda_refined
+from .levy_de import levy_de
 
 METHODS: dict[str, Callable[..., States]] = {
     "lambda": lambda_algorithm,

@@ -9,13 +9,13 @@ import pandas as pd
 
 from .._common import Seed, Summarised, require
 from ..optimize import METHODS
-from ._clock import Clock, Progress
 from ._continuous import failure_and_gain
-from ._design import Design
-from ._exact import Problem
-from ._heuristics import search_design
-from ._parts import PartsProblem
 from ._questions import least_for_target, most_reliable
+from .design import Design
+from .exact.clock import Clock, Progress
+from .exact.solve import Problem
+from .heuristics import search_design
+from .parts import PartsProblem
 
 
 def allocate(

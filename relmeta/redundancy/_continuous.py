@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from .._common import Array
-from ._problem import RedundancyProblem
+from .problem import RedundancyProblem
 
 # Designs stay this far inside the cost limit, so they meet it however the sum is rounded.
 MARGIN = 1e-13

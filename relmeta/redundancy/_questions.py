@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._common import require
-from ._clock import Clock, Progress
-from ._design import Design
-from ._exact import Problem, finished, solve
-from ._parts import PartsProblem
+from .design import Design
+from .exact.clock import Clock, Progress
+from .exact.solve import Problem, finished, solve
+from .parts import PartsProblem
 
 
 def allowed_unreliability(target: float) -> float:

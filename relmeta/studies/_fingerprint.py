@@ -19,6 +19,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._moved import released_name
+
 _paths = sysconfig.get_paths()
 LIBRARIES = tuple(
     os.path.realpath(folder) + os.sep
@@ -71,11 +73,17 @@ def _is_library(module_name: str | None) -> bool:
 
 def _named(module_name: str, name: str) -> str:
     package = sys.modules.get(module_name.partition(".")[0])
-    return f"{module_name}.{name} {getattr(package, '__version__', '')}"
+    return f"{released_name(f'{module_name}.{name}')} {getattr(package, '__version__', '')}"
+
+
+def _kind(value: Any) -> str:
+    """Return the name of a value's class. One of ours goes by its released name."""
+    module, name = type(value).__module__, type(value).__qualname__
+    return released_name(f"{module}.{name}").split(".")[-1] if "." not in name else name
 
 
 def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[str | bytes]:
-    yield type(value).__qualname__
+    yield _kind(value)
     if isinstance(value, str | os.PathLike):
         yield ascii(value)
         yield file_hash(str(value)) if len(str(value)) < 1000 and os.path.isfile(value) else ""

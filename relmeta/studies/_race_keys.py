@@ -9,7 +9,7 @@ import numpy as np
 from ..optimize import METHODS
 from ..optimize.functions import Problem
 from ._fingerprint import Opaque, fingerprint
-from ._jobs import NEVER_SAVED
+from .jobs import NEVER_SAVED
 
 # A built-in method whose numbers have changed must not answer with its earlier runs.
 REVISIONS = {"lambda-refined": " with a moving window"}

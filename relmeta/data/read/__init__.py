@@ -1,0 +1,1 @@
+"""From a file to a record. `readers.py` is the way in."""

@@ -1,0 +1,208 @@
+"""What cells mean: numbers in any convention, and codes for failed or censored."""
+
+import contextlib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NoReturn, SupportsInt
+
+import numpy as np
+import pandas as pd
+
+from ..._common import Array
+from . import vocabulary as words
+from .vocabulary import plain
+
+Cell = str | float  # a workbook or a DataFrame gives real numbers, which are never ambiguous
+
+
+def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?")
+
+
+SPACERS = " '’\u00a0\u2009\u202f"
+NUMBER = {".": _number_pattern(".", "," + SPACERS), ",": _number_pattern(",", "." + SPACERS)}
+TO_PLAIN = {
+    ".": str.maketrans("", "", "," + SPACERS),
+    ",": str.maketrans(",", ".", "." + SPACERS),
+}
+ALL_ONES = str.maketrans("23456789", "11111111")
+DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,} \d+,? \d{4}")
+INTERVAL = re.compile(r"[<≤]=?\s*(.+)|[(\[]?(.+?)\s*(?:(?<![eE])-|–|to|\.\.|;|, )\s*(.+?)[)\]]?")
+MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
+OPEN_ENDS = ("", "*", ".", "∞", "infinity", *MISSING)  # what stands for a bound that is not there
+
+
+@dataclass
+class Column:
+    header: str
+    cells: list[Cell]
+    rows: Sequence[int]  # where each cell is in the file, counting from 1
+
+    def refuse(self, position: SupportsInt, fault: str) -> NoReturn:
+        raise ValueError(f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}")
+
+    def take(self, positions: Sequence[int]) -> "Column":
+        return Column(
+            self.header, [self.cells[i] for i in positions], [self.rows[i] for i in positions]
+        )
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The words of the header."""
+        return set(plain(self.header).split())
+
+    @cached_property
+    def codes(self) -> list[str]:
+        return codes_of(self.cells)
+
+    @cached_property
+    def distinct(self) -> set[str]:
+        return set(self.codes) - {""}
+
+    @cached_property
+    def repeats(self) -> bool:
+        return len(set(self.cells)) < len(self.cells)
+
+    def holds(self, codes: Iterable[str]) -> Array:
+        """Say which cells are among these words."""
+        return pd.Series(self.codes).isin(codes).to_numpy()
+
+    @cached_property
+    def values(self) -> Array:
+        """The numbers, to judge the column by: NaN for any other cell, or all if most are text."""
+        numeric = np.array([is_number(cell) for cell in self.cells])
+        values = np.full(len(self.cells), np.nan)
+        if numeric.sum() >= np.sum(~numeric & ~self.holds(OPEN_ENDS)):
+            with contextlib.suppress(ValueError):
+                sound = self.take(np.flatnonzero(numeric).tolist())
+                values[numeric] = numbers(sound, next(iter(_marks(sound.cells)[0]), "."), np.nan)[0]
+        return values
+
+    @property
+    def is_numeric(self) -> bool:
+        return not np.isnan(self.values).all()
+
+    @cached_property
+    def is_dates(self) -> bool:
+        filled = [str(cell) for cell in self.cells[:200] if plain(cell) not in OPEN_ENDS]
+        dates = [cell for cell in filled if DATE.match(cell) and not is_number(cell)]
+        return len(dates) > len(filled) / 3
+
+
+def _bare(cell: str) -> str:
+    """Remove the marks of a censored time, as in 120+ or >120."""
+    return cell.removesuffix("+").removeprefix(">").strip().replace("−", "-")
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or any(p.fullmatch(_bare(cell)) for p in NUMBER.values())
+
+
+def looks_like_data(cell: Cell) -> bool:
+    """Whether a cell is a time or a botched one, and so cannot be a title or a header."""
+    if isinstance(cell, float) or plain(cell) in MISSING:
+        return True
+    long_words = set(re.findall(r"[^\W\d]{3,}", cell.casefold())) - words.UNITS
+    return bool(re.match(r"[-−+<>≤~≈(\[.,\s]*\d", cell)) and not long_words
+
+
+def _marks(cells: Iterable[Cell]) -> tuple[dict[str, str], str | None]:
+    """Return a cell that proves each decimal mark, and one that could be read either way."""
+    proofs: dict[str, str] = {}
+    doubtful = None
+    # Only the pattern of digits and marks matters, and a long column has few patterns.
+    patterns = {
+        cell.translate(ALL_ONES): cell for cell in reversed(list(cells)) if isinstance(cell, str)
+    }
+    for cell in reversed(patterns.values()):
+        if "," in cell or "." in cell:
+            bare = _bare(cell)
+            fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(bare)]
+            if len(fits) == 1:
+                proofs.setdefault(fits[0], cell)
+            elif fits and (doubtful is None or "," in cell):
+                doubtful = doubtful if doubtful and "," in doubtful else cell
+    return proofs, doubtful
+
+
+def decimal_mark(column: Column, others: Iterable[Cell], delimiter: str | None) -> str:
+    """Work out the decimal mark from the column, or else from the rest of the file."""
+    proofs, doubtful = _marks(column.cells)
+    if len(proofs) == 2:
+        fault = f"{proofs[',']!r} has a decimal comma, but {proofs['.']!r} a point. Use one style."
+        column.refuse(max(map(column.cells.index, proofs.values())), fault)
+    if proofs or doubtful is None:
+        return next(iter(proofs), ".")
+    if len(elsewhere := _marks(others)[0]) == 1:
+        return next(iter(elsewhere))
+    # 1.234 is a plain decimal, unless semicolons or whole numbers beside it hint at thousands.
+    wholes = [len(c) for c in column.cells if isinstance(c, str) and _bare(c).isdigit()]
+    hinted = delimiter == ";" or (delimiter != "," and 1 < max(wholes, default=0) < 4)
+    if "," in doubtful or hinted:
+        fault = f"{doubtful!r} could hold a decimal mark or a thousands separator."
+        column.refuse(column.cells.index(doubtful), f"{fault} Set decimal='.' or decimal=','.")
+    return "."
+
+
+def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[Array, Array]:
+    """Return the column's numbers, and which of them are marked as censored.
+
+    With `blank`, an empty cell or an open end such as * is that number, and not an error.
+    """
+    cells, pattern, table = column.cells, NUMBER[decimal], TO_PLAIN[decimal]
+    values, marked = np.empty(len(cells)), np.zeros(len(cells), bool)
+    if set(map(type, cells)) == {float} and blank is None:
+        return np.array(cells), marked
+    with contextlib.suppress(TypeError, ValueError):  # the quick way, for bare digits and a mark
+        text = "\n".join(cells)  # type: ignore[arg-type]
+        if re.fullmatch(rf"[0-9{decimal}\n]+", text) and text.count("\n") == len(cells) - 1:
+            return np.fromiter(map(float, text.replace(decimal, ".").split("\n")), float), marked
+    for i, cell in enumerate(cells):
+        if isinstance(cell, float):
+            values[i] = blank if blank is not None and np.isinf(cell) else cell
+        elif pattern.fullmatch(bare := _bare(cell)):
+            values[i], marked[i] = float(bare.translate(table)), cell[-1] == "+" or cell[0] == ">"
+        elif blank is not None and plain(cell) in OPEN_ENDS:
+            values[i] = blank
+        else:
+            column.refuse(i, _why_not_a_number(cell[:80], decimal))
+    return values, marked
+
+
+def split_intervals(column: Column) -> tuple[Column, Column] | None:
+    """Turn cells such as <3 and 3-8 into a column of lower bounds and one of times."""
+    texts = [cell for cell in column.cells if isinstance(cell, str)]
+    found = {}
+    for text in set(texts) if re.search(r"[-<≤–t;(\[]|\.\.|, ", "\n".join(texts)) else ():
+        if parts := INTERVAL.fullmatch(text[:80]):
+            pair = ("0", parts[1]) if parts[1] else (parts[2], parts[3])
+            if is_number(pair[0]) and (is_number(pair[1]) or plain(pair[1]) in OPEN_ENDS):
+                found[text] = pair
+    if not found:
+        return None
+    lower, upper = zip(*(found.get(cell, (cell, cell)) for cell in column.cells), strict=True)  # type: ignore[arg-type]
+    return Column(column.header, list(lower), column.rows), replace(column, cells=list(upper))
+
+
+def _why_not_a_number(cell: str, decimal: str) -> str:
+    if not cell:
+        return "the cell is empty. Fill it in, or remove the row."
+    if DATE.match(cell):
+        return (
+            f"{cell!r} is a calendar date. Give ages, or two columns of dates with installed= "
+            "and removed=."
+        )
+    if re.search(r"\d:\d\d", cell):
+        return (
+            f"{cell!r} is a clock time or a duration. Convert it to a plain number, such as hours."
+        )
+    style = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
+    return f"{cell!r} is not a number{style}. Correct it, or remove the row."
+
+
+def codes_of(cells: Sequence[Cell]) -> list[str]:
+    meaning = {cell: plain(cell) for cell in set(cells)}
+    return [meaning[cell] for cell in cells]

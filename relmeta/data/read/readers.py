@@ -1,0 +1,158 @@
+"""Read lifetimes and repairable-system records from tables as people save them."""
+
+import contextlib
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..._common import require
+from ..events import Events
+from ..lifetimes import Lifetimes
+from .columns import assign_roles, position_of
+from .layout import Choice
+from .records import Options, make_record
+from .roles import ROLES, ColumnWarning
+from .table import Table
+
+FILE_OPTIONS = ("time", "decimal", "delimiter", "encoding", "sheet")
+
+
+def read_lifetimes(source: Any, **options: Any) -> Lifetimes:
+    """Read a table of lifetimes: `time`, and optionally `status` and `count`.
+
+    It takes the sources and options of `read_data`.
+
+    >>> read_lifetimes("Hours;Status\\n1,5;F\\n20;suspended")
+    2 units: 1 failed, 1 censored, from columns 'Hours' (time), 'Status'; decimal comma
+    """
+    return read_data(source, kind="lifetimes", **options)  # type: ignore[return-value]
+
+
+def read_events(source: Any, **options: Any) -> Events:
+    """Read records of repairable systems: `system`, `time`, and `event` (failure or end).
+
+    It takes the sources and options of `read_data`.
+    """
+    return read_data(source, kind="events", **options)  # type: ignore[return-value]
+
+
+def read_data(
+    source: Any,
+    *,
+    kind: str | None = None,
+    time: Choice = None,
+    status: Choice = None,
+    event: Choice = None,
+    count: Choice = None,
+    system: Choice = None,
+    censored_value: object = None,
+    times_are: str | None = None,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    entry: Choice = None,
+    after: Choice = None,
+    installed: Choice = None,
+    removed: Choice = None,
+    dayfirst: bool | None = None,
+    until: object = None,
+    mode: Choice = None,
+    failure_mode: object = None,
+    group: Choice = None,
+    group_value: object = None,
+    total: Choice = None,
+    survivors: Choice = None,
+    ignore: Sequence[str | int] | str | int = (),
+) -> Lifetimes | Events:
+    """Read failure data, telling lifetimes from repairable records by the columns.
+
+    Where a wrong guess would change the answer, it raises a ValueError that names the row
+    and the option that settles it. The result shows what was read. If the values of a column that
+    was not used hint at a role, a `ColumnWarning` says so, and so does every fit.
+
+    Parameters
+    ----------
+    source : path, text, bytes, open file, DataFrame or array
+        CSV, TSV, plain text, Markdown, xlsx, xls or ods.
+    kind : {"lifetimes", "events"}, optional
+    time, status, event, count, system : str, int or False, optional
+        A column's header, or its position from 1. False says that there is no such column.
+        `event` is another name for `status`.
+    entry, after : str, int or False, optional
+        The columns of ages at which watching began, and at which a unit was last seen working.
+    installed, removed : str, int or False, optional
+        Two columns of dates, in place of `time`. Lives are then in days.
+    dayfirst : bool, optional
+        Whether 01/02/2024 is the first of February.
+    until : date, optional
+        When the units that have no date of removal were last seen working.
+    mode, failure_mode : optional
+        The column of failure modes, and the one mode to fit with the others censored.
+    group, group_value : optional
+        A column that splits the units, and the one group to keep.
+    total, survivors : str, int or False, optional
+        Where `count` holds failures only: the column of all units, or of those still working.
+    ignore : sequence of str or int
+        Columns that have no role, whatever they look like.
+    censored_value : optional
+        The status that means censored, or the end of a system's record.
+    times_are : {"ages", "gaps", "inspections"}, optional
+        For repairable systems: ages since the start, or times since the last failure. For
+        lifetimes: the age of each unit's only inspection, so that a failure came earlier.
+    decimal : {".", ","}, optional
+    delimiter : str, optional
+        One character, "tab", "space" or "none".
+    encoding, sheet : str, optional
+    """
+    require(kind in (None, "lifetimes", "events"), "kind must be 'lifetimes' or 'events'.")
+    kinds = {None: kind, "ages": "events", "gaps": "events", "inspections": "lifetimes"}
+    require(times_are in kinds, "times_are must be 'ages', 'gaps' or 'inspections'.")
+    require(
+        kind in (None, kinds[times_are]), f"times_are={times_are!r} is for {kinds[times_are]} only."
+    )
+    require(time is not False, "time must name a column: the times cannot be left out.")
+    status = status if event is None else event
+    choices = {
+        "time": time, "status": status, "count": count, "system": system, "entry": entry,
+        "after": after, "installed": installed, "removed": removed, "mode": mode, "group": group,
+        "total": total, "survivors": survivors,
+    }  # fmt: skip
+    kind = kinds[times_are]
+    table = Table(source, time, decimal, delimiter, encoding, sheet)
+    names = [ignore] if isinstance(ignore, str | int) else ignore
+    ignored = {position_of(table.headers, "ignore", name) for name in names}
+
+    positions, _ = assign_roles(table, choices, ignored, kind)
+    columns = table.collect(positions)
+    # In a long sorted table, a column may show what it means only far below the first rows.
+    revised, doubts = assign_roles(table, choices, ignored, kind)
+    if revised != positions:
+        positions, columns = revised, table.collect(revised)
+
+    options = Options(kind, censored_value, times_are, failure_mode, group_value, dayfirst, until)
+    unused = [c for i, c in enumerate(table.sample) if i not in {*positions.values(), *ignored}]
+    record, more_doubts = make_record(table, positions, columns, unused, choices, options)
+    for doubt in doubts + more_doubts:
+        warnings.warn(doubt, ColumnWarning, stacklevel=2)
+    vars(record).update(notes=(*doubts, *more_doubts, *record.notes))
+    return record
+
+
+def preview(source: Any, rows: int = 5, **options: Any) -> pd.DataFrame:
+    """Return a table's first rows, with each column's likely role in ``attrs["roles"]``.
+
+    It takes the options of `read_data`, and works on a table that `read_data` has questions about.
+    """
+    table = Table(source, *(options.get(name) for name in FILE_OPTIONS))
+    choices = {role: options.get(role) for role in ROLES}
+    ignored = {position_of(table.headers, "ignore", name) for name in options.get("ignore", ())}
+    positions: dict[str, int] = {}
+    with contextlib.suppress(ValueError):  # what was settled before the question still stands
+        assign_roles(table, choices, ignored, options.get("kind"), positions)
+    frame = pd.DataFrame([column.cells[:rows] for column in table.sample], table.headers).T
+    roles = {position: role for role, position in positions.items()}
+    frame.attrs["roles"] = [roles.get(i, "") for i in range(len(table.headers))]
+    return frame

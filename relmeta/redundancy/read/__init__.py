@@ -1,0 +1,1 @@
+"""Readers of parts lists and of problems in TOML."""

@@ -1,0 +1,75 @@
+"""Read a redundancy problem from TOML."""
+
+import difflib
+import os
+import tomllib
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import Any
+
+from ..._common import require
+from ...data import Source, decode, read_bytes
+from ..parts import PartsProblem
+from ..problem import RESOURCES, RedundancyProblem, Subsystem
+from .parts_list import read_parts
+
+MOST_BYTES = 2_000_000
+PARTS_KEYS = [
+    "limits",
+    "paths",
+    "max_count",
+    "mixing",
+    "need",
+    "standby",
+    "name",
+    "decimal",
+    "sheet",
+]
+
+
+def read_problem(source: Source, encoding: str | None = None) -> RedundancyProblem | PartsProblem:
+    """Read a problem from a TOML file, or from TOML text. `data/bridge.toml` is an example.
+
+    With the key `parts`, which names a table beside the file, the other keys go to `read_parts`.
+
+    Parameters
+    ----------
+    source : path, text, bytes or open file
+    encoding : str, optional
+        By default it is detected.
+    """
+    text, _ = decode(read_bytes(source, MOST_BYTES), encoding)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"This is not valid TOML: {error}. Correct that line.") from None
+    if "parts" in document:
+        _check_keys(document, "The problem", ["parts"], PARTS_KEYS)
+        require(isinstance(document["parts"], str), "parts must be a file's name, in quotes.")
+        is_path = isinstance(source, os.PathLike) or (
+            isinstance(source, str) and "\n" not in source
+        )
+        folder = Path(str(source)).expanduser().parent if is_path else Path()
+        return read_parts(folder / document.pop("parts"), **document)
+    _check_keys(document, "The problem", ["paths", "limits", "subsystem"], ["name", "mission_time"])
+    limits, entries = document.pop("limits"), document.pop("subsystem")
+    _check_keys(limits, "[limits]", list(RESOURCES), [])
+    require(
+        isinstance(entries, list), "Start each subsystem with [[subsystem]], in double brackets."
+    )
+    needed = [field.name for field in fields(Subsystem) if field.default is MISSING]
+    optional = [field.name for field in fields(Subsystem) if field.default is not MISSING]
+    for number, entry in enumerate(entries, start=1):
+        _check_keys(entry, f"Subsystem number {number}", needed, optional)
+    return RedundancyProblem([Subsystem(**entry) for entry in entries], **limits, **document)
+
+
+def _check_keys(table: Any, where: str, needed: list[str], optional: list[str]) -> None:
+    require(isinstance(table, dict), f"{where} must be a table with {', '.join(needed)}.")
+    known = needed + optional
+    for key in (key for key in table if key not in known):
+        close = difflib.get_close_matches(key.lower(), known, n=1)
+        advice = f"Did you mean {close[0]!r}?" if close else f"It takes: {', '.join(known)}."
+        raise ValueError(f"{where} has an unknown key {key!r}. {advice}")
+    for key in needed:
+        require(key in table, f"{where} lacks {key!r}. Add it.")

@@ -1,0 +1,1 @@
+"""The claims of each paper, recomputed. `reproduction.py` is the way in."""
