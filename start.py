@@ -1,7 +1,9 @@
 """Set relmeta up in a local virtual environment, then open the course or run the tests.
 
 python start.py [JupyterLab options]     open lesson 00
-python start.py test [pytest options]    run every test, the notebooks included
+python start.py test                     run the quick tests
+python start.py test --all               run every test, with the lessons and the browser
+python start.py test [pytest options]    run the tests that you name, or pick with -k or -m
 """
 
 import hashlib

@@ -24,10 +24,13 @@ from playwright.sync_api import expect
 import relmeta as rm
 from relmeta.course import explore
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("CI"),
-    reason="needs Chromium on PATH, or its path in CHROMIUM",
-)
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.skipif(
+        not CHROMIUM and not os.environ.get("CI"),
+        reason="needs Chromium on PATH, or its path in CHROMIUM",
+    ),
+]
 expect.set_options(timeout=60_000)
 
 
