@@ -17,7 +17,19 @@ LONG = LABELLED | {"layout": {"width": "560px", "max_width": "98%"}}
 def slider(
     label: str, value: float, low: float, high: float, step: float = 1
 ) -> widgets.ValueWidget:
-    """Return a slider, of whole numbers if `step` is an int."""
+    """Return a slider, for an explorer's `live` or `settings`.
+
+    Parameters
+    ----------
+    label : str
+        Shown beside it.
+    value : float
+        Where it starts, rounded to the nearest step.
+    low, high : float
+        Its two ends.
+    step : float
+        The least move. If it is an int, the slider gives whole numbers.
+    """
     kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
     decimals = len(str(step).partition(".")[2])
     digits = f".{decimals}f" if decimals < 5 and "e" not in str(step) else ".3g"
@@ -27,7 +39,17 @@ def slider(
 
 
 def log_slider(label: str, value: float, low: float, high: float) -> widgets.ValueWidget:
-    """Return a slider on which equal moves multiply the value by equal factors."""
+    """Return a slider on which equal moves multiply the value by equal factors.
+
+    Parameters
+    ----------
+    label : str
+        Shown beside it.
+    value : float
+        Where it starts, rounded to the nearest step.
+    low, high : float
+        Its two ends, both above zero. There are 400 steps between them.
+    """
     first, last = math.log10(low), math.log10(high)
     made = widgets.FloatLogSlider(
         min=first, max=last, step=(last - first) / 400, description=label, **LONG
@@ -49,12 +71,28 @@ def on_a_step(control: widgets.ValueWidget, value: Any) -> Any:
 
 
 def menu(label: str, options: Any) -> widgets.Dropdown:
-    """Return a menu of values, or of the labels in a dict. The first is chosen."""
+    """Return a drop-down menu, with its first option chosen.
+
+    Parameters
+    ----------
+    label : str
+        Shown beside it.
+    options : list or dict
+        The values to choose from, or a dict from the words shown to the values.
+    """
     return widgets.Dropdown(options=options, description=label, **LABELLED)
 
 
 class Held(widgets.ValueWidget):
-    """A value with no control of its own, which the reader changes in the picture."""
+    """A value with no control of its own, which the reader changes in the picture.
+
+    Parameters
+    ----------
+    label : str
+        What a saved notebook's caption calls it.
+    value : object
+        Its first value. A scene's `grab` sets later ones.
+    """
 
     def __init__(self, label: str, value: Any) -> None:
         super().__init__(value=value)
@@ -62,7 +100,10 @@ class Held(widgets.ValueWidget):
 
 
 def progress_bar(label: str) -> Callable[[float], None]:
-    """Show a bar, and return the function that moves it: give that as `progress=`."""
+    """Show a bar named `label`, and return the function that moves it.
+
+    Give that function as ``progress=``. It takes the share of the work done, from 0 to 1.
+    """
     bar = widgets.FloatProgress(
         max=1, description=label, style={"description_width": "initial"}, layout={"width": "470px"}
     )

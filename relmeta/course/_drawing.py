@@ -16,17 +16,45 @@ Progress = Callable[[float], None]
 
 
 def some_of(states: Sequence[dict[str, Any]], most: int = 90) -> list[dict[str, Any]]:
-    """Pick a playable number of a run's states, more of them early when most happens."""
+    """Pick a playable number of a run's states, more of them early when most happens.
+
+    Parameters
+    ----------
+    states : list of dict
+        The `states` of a run made with ``record=True``.
+    most : int
+        The most to keep.
+
+    Returns
+    -------
+    list of dict
+        The states picked, in order.
+    """
+    if len(states) <= most:
+        return list(states)
     picks = np.linspace(0, 1, most) ** 2 * (len(states) - 1)
-    return (
-        list(states) if len(states) <= most else [states[i] for i in np.unique(picks.astype(int))]
-    )
+    return [states[i] for i in np.unique(picks.astype(int))]
 
 
 def as_problem(
     function: Callable[[Array], Any], bounds: Any, variables: int = 0
 ) -> functions.Problem:
-    """Wrap a function of one point. The least value that two long searches find is its minimum."""
+    """Wrap a function of one point. The least value that two long searches find is its minimum.
+
+    Parameters
+    ----------
+    function : callable
+        Takes one point, as an array, and returns a number.
+    bounds : sequence of (low, high)
+        One pair for each variable.
+    variables : int
+        Refuse any other number of variables. With 0, any number will do.
+
+    Returns
+    -------
+    rm.functions.Problem
+        Its `fun` takes many points at once, with the variables along the first axis.
+    """
     require(bounds is not None, "Give bounds too: one (low, high) pair for each variable.")
 
     def guarded(point: Array) -> Any:
@@ -57,13 +85,34 @@ def as_problem(
 
 
 def grid_over(box: Any, count: int) -> Array:
-    """Return a grid of points (2, count, count) over a box of two variables."""
+    """Return a grid of points over a box of two variables.
+
+    Parameters
+    ----------
+    box : two (low, high) pairs
+    count : int
+        How many points along each side.
+
+    Returns
+    -------
+    array of shape (2, count, count)
+        The x and the y of each point.
+    """
     across, up = (np.linspace(low, high, count) for low, high in box)
     return np.array(np.meshgrid(across, up))
 
 
 def landscape(ax: Axes, x: Array, y: Array, heights: Array) -> None:
-    """Shade a function to be minimised: the lower, the darker."""
+    """Shade a function to be minimised: the lower, the darker.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+    x, y : array
+        The two halves of what `grid_over` returns.
+    heights : array
+        The function's value at each of those points.
+    """
     finite = heights[np.isfinite(heights)]
     levels = np.unique(np.quantile(finite, [0, 0.003, 0.015, 0.05, 0.12, 0.25, 0.45, 0.7, 1]))
     shades = [str(shade) for shade in np.linspace(0.55, 1, len(levels) - 1)]
@@ -71,12 +120,21 @@ def landscape(ax: Axes, x: Array, y: Array, heights: Array) -> None:
 
 
 def handle(ax: Axes, x: Any, y: Any, color: str = BLUE) -> None:
-    """Mark something that can be dragged."""
+    """Mark the point (`x`, `y`) on `ax` as one that can be dragged, with a large dot in `color`."""
     ax.plot(x, y, "o", color=color, ms=11, mec="white", mew=1.5, zorder=9, clip_on=False)
 
 
 def key(ax: Axes, entries: dict[str, dict[str, Any]], **placing: Any) -> None:
-    """Add legend entries for artists that will be drawn later."""
+    """Add legend entries for artists that will be drawn later.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+    entries : dict
+        For each label, the style of its line, as in ``{"your curve": {"color": "red"}}``.
+    **placing
+        Passed to ``ax.legend``, such as `loc`.
+    """
     for label, style in entries.items():
         ax.plot([], [], label=label, **style)
     ax.legend(**placing)
@@ -85,7 +143,25 @@ def key(ax: Axes, entries: dict[str, dict[str, Any]], **placing: Any) -> None:
 def growing_histories(
     ax: Axes, runs: Mapping[str, Any], minimum: float, floor: float, label: str
 ) -> Callable[[float], None]:
-    """Set up axes for runs of `minimize`, and return a function that draws them up to a budget."""
+    """Set up axes on which the errors of several runs grow, frame by frame.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+    runs : dict
+        Results of `rm.minimize`, by the name of the method, which sets the colour.
+    minimum : float
+        The least value. A run's error is its best value less this.
+    floor : float
+        Smaller errors are drawn at this level, since the scale is logarithmic.
+    label : str
+        For the vertical axis.
+
+    Returns
+    -------
+    callable
+        Takes a number of evaluations, and draws each run as far as that.
+    """
     errors = {
         name: np.maximum(run.history["fun"].to_numpy() - minimum, floor)
         for name, run in runs.items()
@@ -99,13 +175,9 @@ def growing_histories(
     def draw(budget: float) -> None:
         for name in runs:
             shown = spent[name] <= budget
-            ax.plot(
-                spent[name][shown],
-                errors[name][shown],
-                color=color_of(name),
-                marker=".",
-                markevery=[-1] if shown.any() else None,
-            )
+            x, y = spent[name][shown], errors[name][shown]
+            latest = [-1] if shown.any() else None
+            ax.plot(x, y, color=color_of(name), marker=".", markevery=latest)
 
     return draw
 
@@ -118,7 +190,28 @@ def bounding_scene(
     labels: tuple[str, str],
     maximise: bool,
 ) -> Scene:
-    """Play branch and bound in one variable: halve each range that could still hold the best."""
+    """Play branch and bound in one variable: halve each range that could still hold the best.
+
+    Parameters
+    ----------
+    figure : matplotlib Figure
+        The empty figure that an explorer gives to its scene.
+    value : callable
+        ``value(x)`` is the function to search.
+    bound : callable
+        ``bound(a, b)`` is a value that no x between a and b can beat.
+    span : (float, float)
+        The range of x.
+    labels : (str, str)
+        For the horizontal and the vertical axis.
+    maximise : bool
+        Whether the best value is the highest, or the lowest.
+
+    Returns
+    -------
+    Scene
+        With one frame for each round of halving.
+    """
     sign, ranges = 1 if maximise else -1, [span]
     rounds: list[tuple] = []
     best = (-np.inf, np.nan)

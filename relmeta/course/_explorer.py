@@ -20,7 +20,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ..data import Events, Lifetimes
+from ..data import Events, Lifetimes, require_kind
 from ..plots import STYLE
 from ..redundancy import PartsProblem, RedundancyProblem
 from ._controls import Controls, button, on_a_step, row, slider
@@ -29,21 +29,28 @@ from ._picture import Picture, Pointer
 
 Arguments = ParamSpec("Arguments")
 MOST_IN_VIEW = 4  # more live controls than this are folded away
-# What an explorer's argument of each name must be, and how to say so.
-EXPECTED: dict[str, tuple[Any, str]] = {
-    "data": (Lifetimes | Events, "rm.Lifetimes(times), rm.Events(ages) or rm.read_data(file)"),
-    "system": (RedundancyProblem | PartsProblem, "rm.read_problem(file) or rm.read_parts(file)"),
-    "function": (Callable, "a Python function of one point"),
+# What an explorer's argument of each name must be.
+EXPECTED = {
+    "data": Lifetimes | Events,
+    "system": RedundancyProblem | PartsProblem,
+    "function": Callable,
 }
 
 
 class Scene(NamedTuple):
-    """`draw` takes the live controls' values, adds artists, and returns a line of text.
+    """What an explorer's `scene` returns: how to draw whatever moves, and how to take hold of it.
 
-    With `frames` it also takes `frame`, the step of a recorded run. `grab` takes a `Pointer`
-    and returns new values for some controls, by name. `secret` lists still artists that would
-    give the prediction away, and so appear only once it is made. Axes in that list stay empty
-    until then.
+    Parameters
+    ----------
+    draw : callable
+        Takes the live controls' values by name, adds artists, and returns a line of text.
+    frames : int
+        How many steps a recorded run has. If there are any, `draw` also takes `frame`, from 0.
+    grab : callable, optional
+        Takes a `Pointer`, and returns new values for some controls, by name, or None.
+    secret : sequence of artists
+        Still artists that would give the prediction away, and so appear only once it is made. Axes
+        in this list stay empty until then.
     """
 
     draw: Callable[..., str]
@@ -53,9 +60,16 @@ class Scene(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """Answers to choose from, and what is shown beside the reader's choice once it is made.
+    """What the reader must predict before an explorer hands over its controls.
 
-    With `veil`, nothing that `draw` adds is shown until then.
+    Parameters
+    ----------
+    choices : sequence of str
+        The answers to choose from, one button each.
+    result : str
+        What really happens, shown beside the reader's choice once it is made.
+    veil : bool
+        Show nothing that `draw` adds until then.
     """
 
     choices: Sequence[str]
@@ -146,6 +160,7 @@ class Explorer(Panel):
 
     @property
     def controls(self) -> Controls:
+        """The settings and the live controls together, by name."""
         return self.settings | self.live
 
     @property
@@ -154,7 +169,7 @@ class Explorer(Panel):
         return bool(self._choices.children)
 
     def commit(self, choice: str = "nothing") -> None:
-        """Take the reader's prediction, set the result beside it, and hand over the controls."""
+        """Take the reader's `choice`, set the result beside it, and hand over the controls."""
         if self.prediction and self.waiting:
             self._choices.children, self._controls.layout.display = [], None
             said = (
@@ -167,6 +182,7 @@ class Explorer(Panel):
             self.redraw()
 
     def step(self, by: int = 1) -> None:
+        """Move a recorded run on `by` so many frames, or back if that is negative."""
         self._frame.value += by
 
     def _ticked(self, change: Any) -> None:
@@ -181,6 +197,7 @@ class Explorer(Panel):
         return bool(self._frame.value == self._frame.max)
 
     def redraw(self) -> None:
+        """Draw whatever moves again, from the live controls' values."""
         before = self.image.value
         if self._built:
             with self.showing_errors():
@@ -197,6 +214,7 @@ class Explorer(Panel):
         self.redraw()
 
     def reset(self) -> None:
+        """Put every control back to its first value, and make the scene anew."""
         with self.holding():
             self._play.playing = False
             for control, value in self._defaults.items():
@@ -204,18 +222,16 @@ class Explorer(Panel):
         self.run()
 
     def picture(self) -> bytes:
+        """Return the picture as it stands, as the bytes of a PNG file."""
         return bytes(self.image.value)
 
     def caption(self) -> str:
+        """Return the HTML that stands above the picture in a saved notebook."""
         if self.prediction and self.waiting:
             choices = paragraph(escape(" / ".join(self.prediction.choices)))
             return f"{self.question.value}{choices}<i>Run this cell to answer.</i>"
-        return (
-            self.question.value
-            + self.verdict.value
-            + settings_of(self.controls)
-            + self.status.value
-        )
+        settings = settings_of(self.controls)
+        return self.question.value + self.verdict.value + settings + self.status.value
 
     def _changed(self, change: Any) -> None:
         # A slider in the browser sends back the value it was given, with rounding error.
@@ -321,20 +337,28 @@ def _same(first: Any, second: Any) -> bool:
     return bool(first == second)
 
 
-def _check_kinds(arguments: dict[str, Any]) -> None:
-    for name, (kind, wanted) in EXPECTED.items():
-        given = arguments.get(name)
-        if given is not None and not isinstance(given, kind):
-            raise ValueError(f"{name} must be {wanted}, and not of type {type(given).__name__}.")
-
-
 def forgiving(make: Callable[Arguments, Explorer]) -> Callable[Arguments, Explorer]:
-    """Make an explorer show a fault in its arguments as a message, and not as a traceback."""
+    """Make an explorer show a fault in its arguments as a message, and not as a traceback.
+
+    Parameters
+    ----------
+    make : callable
+        A function that returns an `Explorer`. If it has arguments named `data`, `system` or
+        `function`, they must be a record, a redundancy problem and a Python function.
+
+    Returns
+    -------
+    callable
+        The same function, which on any error returns an explorer that shows the message.
+    """
 
     @functools.wraps(make)
     def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Explorer:
         try:
-            _check_kinds(inspect.signature(make).bind(*arguments, **options).arguments)
+            given = inspect.signature(make).bind(*arguments, **options).arguments
+            for name, kind in EXPECTED.items():
+                if given.get(name) is not None:
+                    require_kind(name, given[name], kind)
             return make(*arguments, **options)
         except Exception as error:
             fault = error

@@ -22,7 +22,8 @@ def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
     defaults = {
         "--ip": "127.0.0.1",
         "--ServerApp.root_dir": str(folder),
-        "--FileContentsManager.pre_save_hook": "relmeta._stills.before_save",
+        # It saves the stills. Installing relmeta turns it on, but a checkout may not be installed.
+        "--ServerApp.jpserver_extensions": "relmeta._server=True",
         # An upload is one message, and the usual limit of 10 MB would drop the connection.
         "--ServerApp.tornado_settings": '{"websocket_max_message_size": 200000000}',
         "--LabApp.default_url": f"/lab/tree/{first_lesson}",

@@ -33,11 +33,15 @@ class Panel:
         self._carriers: list[Any] = []
 
     def say(self, text: str) -> None:
+        """Show `text` on the status line."""
         self.status.value = paragraph(escape(text))
 
     @contextlib.contextmanager
     def showing_errors(self) -> Iterator[None]:
-        """An error in a callback would otherwise reach only JupyterLab's log console."""
+        """Show any error in a ``with`` block on the status line, and keep it as `error`.
+
+        An error in a callback would otherwise reach only JupyterLab's log console.
+        """
         self.error = None
         try:
             yield
@@ -51,7 +55,7 @@ class Panel:
 
     @contextlib.contextmanager
     def holding(self) -> Iterator[None]:
-        """Change several controls with no redraw in between."""
+        """Change several controls in a ``with`` block, with no redraw in between."""
         before, self.held = self.held, True
         try:
             yield
@@ -59,6 +63,7 @@ class Panel:
             self.held = before
 
     def picture(self) -> bytes:
+        """Return the picture as it stands, as the bytes of a PNG file."""
         raise NotImplementedError
 
     def caption(self) -> str:

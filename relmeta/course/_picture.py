@@ -13,18 +13,33 @@ from PIL import Image
 
 
 class Pointer(NamedTuple):
-    """A place in the data coordinates of the axes where the press began."""
+    """Where the reader is pressing or dragging in a picture.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+        The axes in which the press began.
+    x, y : float
+        The place, in the data coordinates of those axes.
+    phase : {"down", "move", "up"}
+        Whether the press has just begun, goes on, or has just ended.
+    """
 
     ax: Axes
     x: float
     y: float
-    phase: str  # "down", "move" or "up"
+    phase: str
 
 
 class Picture(anywidget.AnyWidget):
-    """Shows a drawn figure, and calls `on_pointer` for the mouse, a finger or the keyboard.
+    """A widget that shows a drawn figure, and reports where it is pressed and dragged.
 
-    `on_rest` is called when the picture in the browser has stopped changing.
+    Parameters
+    ----------
+    on_pointer : callable
+        Called with a `Pointer`, for the mouse, a finger or the keyboard.
+    on_rest : callable, optional
+        Called with no arguments when the picture in the browser has stopped changing.
     """
 
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
@@ -44,7 +59,7 @@ class Picture(anywidget.AnyWidget):
         self.on_msg(self._received)
 
     def show(self, figure: Figure) -> None:
-        """Send what is on the figure's canvas now."""
+        """Send the browser what is on the canvas of `figure`, which Agg must have drawn."""
         self.figure, canvas = figure, figure.canvas
         pixels = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())  # type: ignore[attr-defined]
         pixels.convert("RGB").save(stream := io.BytesIO(), "png", compress_level=1)

@@ -1,5 +1,7 @@
 """Containers for failure data, and readers for the files it comes in."""
 
+from ._arguments import checked as checked
+from ._arguments import require_kind as require_kind
 from .events import Events
 from .lifetimes import Lifetimes
 from .lifetimes import as_record as as_record

@@ -1,6 +1,7 @@
 """A reliability block diagram, worked out from the path sets."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import permutations
 
@@ -10,12 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 from scipy.sparse.csgraph import connected_components
 
+from .._common import require
+from ..data import checked
 from ..redundancy import Design, PartsProblem, RedundancyProblem
 from ._style import BLUE, PART_COLORS, RED, axes_or_new, literal
 
 Problem = RedundancyProblem | PartsProblem
 Sets = frozenset[frozenset[int]]
-Places = list[tuple[int, float, float]]  # a subsystem, and the centre of its block
+Place = tuple[int, float, float]  # a subsystem, and the centre of its block
 WIDTH, HEIGHT = 1.5, 1.0  # of the room for one block
 BRIDGE = ((0, 1), (2, 3), (0, 4, 3), (2, 4, 1))
 LONGEST_ROW = 7 * WIDTH
@@ -81,7 +84,7 @@ def _wire(ax: Axes, xs: list[float], ys: list[float]) -> None:
     ax.plot(xs, ys, color="black", lw=1, zorder=1)
 
 
-def _place(ax: Axes, arrangement: Arrangement, left: float, y: float) -> Places:
+def _place(ax: Axes, arrangement: Arrangement, left: float, y: float) -> list[Place]:
     """Draw the wires of an arrangement that starts at (left, y), and return its blocks."""
     (width, height), parts, places = arrangement.size, arrangement.parts, []
     if arrangement.kind == "block":
@@ -130,10 +133,24 @@ def _rows(problem: Problem) -> list[Arrangement]:
     return rows
 
 
-def draw_structure(ax: Axes, problem: Problem, name_height: float = 0.22) -> Places:
-    """Draw the wires and the named blocks."""
+@checked
+def draw_structure(ax: Axes, problem: Problem, name_height: float = 0.22) -> list[Place]:
+    """Draw the wires and the named blocks of a system.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+    problem : RedundancyProblem or PartsProblem
+    name_height : float
+        How far above the centre of its block to write each name. A block is 0.76 high.
+
+    Returns
+    -------
+    list of (int, float, float)
+        For each block, its subsystem's position from 0, and the x and y of its centre.
+    """
     rows, top = _rows(problem), 0.0
-    places: Places = []
+    places: list[Place] = []
     for row in rows:
         (width, height), y = row.size, top - row.size[1] / 2
         if places:
@@ -152,11 +169,23 @@ def draw_structure(ax: Axes, problem: Problem, name_height: float = 0.22) -> Pla
     return places
 
 
-def draw_parts(ax: Axes, places: Places, design: Design) -> None:
-    """Write what each block holds, with one square per part and one colour per type."""
+@checked
+def draw_parts(ax: Axes, places: Iterable[Place], design: Design) -> None:
+    """Write what each block holds, with one square per part and one colour per type.
+
+    Parameters
+    ----------
+    ax : matplotlib Axes
+        The axes on which `draw_structure` drew the design's problem.
+    places : list
+        What `draw_structure` returned.
+    design : Design
+    """
     bill = design.parts
     squares: dict[str, list[tuple[float, float]]] = {}
-    for subsystem, x, y in places:
+    for block in places:
+        require(np.shape(block) == (3,), "places must be what draw_structure returns.")
+        subsystem, x, y = block
         count = design.counts[subsystem]
         if design.mixes:
             own = bill[bill["subsystem"] == design.problem.names[subsystem]]
@@ -168,14 +197,8 @@ def draw_parts(ax: Axes, places: Places, design: Design) -> None:
             r, kinds = design.reliabilities[subsystem], np.zeros(count, int)
             label = f"{count} × {r:.{max(3, 1 - int(np.log10(1 - r)))}f}"
         label = label if len(label) <= 26 else label[:25] + "…"
-        ax.text(
-            x,
-            y - 0.23,
-            literal(label),
-            ha="center",
-            va="center",
-            size=min(9, 140 / max(len(label), 1)),
-        )
+        size = min(9, 140 / max(len(label), 1))
+        ax.text(x, y - 0.23, literal(label), ha="center", va="center", size=size)
         for i, kind in enumerate(kinds):
             place = x + (i - (count - 1) / 2) * min(0.12, 1.1 / count), y
             squares.setdefault(PART_COLORS[kind % len(PART_COLORS)], []).append(place)
@@ -183,32 +206,58 @@ def draw_parts(ax: Axes, places: Places, design: Design) -> None:
         ax.plot(*np.transpose(spots), "s", ms=4, color=color, zorder=3)
 
 
+@checked
 def diagram_size(problem: Problem) -> tuple[float, float]:
+    """Return the width and height, in inches, that suit the block diagram of `problem`."""
     widths, heights = zip(*(row.size for row in _rows(problem)), strict=True)
     return min(max(5, 0.9 * max(widths) + 0.4), 30), min(0.9 * sum(heights) + 0.5, 60)
 
 
+@checked
 def block_diagram(subject: Design | Problem, ax: Axes | None = None) -> Axes:
     """Draw a system's structure, and for a design each subsystem's parts.
 
     Series, parallel, k-out-of-n and bridge arrangements are recognised. Any other is drawn
     as its paths in parallel, where blocks of the same name are one subsystem.
+
+    Parameters
+    ----------
+    subject : Design, RedundancyProblem or PartsProblem
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
     """
     problem = subject.problem if isinstance(subject, Design) else subject
     ax = axes_or_new(ax, diagram_size(problem))
-    places = (
-        draw_structure(ax, problem) if subject is not problem else draw_structure(ax, problem, 0)
-    )
     title = literal(problem.name)
     if isinstance(subject, Design):
-        draw_parts(ax, places, subject)
+        draw_parts(ax, draw_structure(ax, problem), subject)
         title += f": unreliability {subject.unreliability:.4e}"
+    else:
+        draw_structure(ax, problem, name_height=0)
     ax.set_title(title)
     return ax
 
 
+@checked
 def front_plot(front: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw what `rm.front` returns: the least unreliability that each amount buys."""
+    """Draw the least unreliability that each amount of a resource buys.
+
+    Parameters
+    ----------
+    front : DataFrame
+        What `rm.front` returns. Designs that are not proved best are marked in red.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    require({"unreliability", "proved"} <= set(front), "front must be what rm.front returns.")
     ax = axes_or_new(ax)
     ax.step(front.index, front["unreliability"], ".-", where="post", color="black", lw=1)
     if not front["proved"].all():

@@ -11,20 +11,34 @@ from matplotlib.ticker import LogFormatter
 from scipy.special import ndtri_exp
 
 from .._common import Array, quietly, require
-from ..data import Events, Lifetimes
+from ..data import Events, Lifetimes, as_record, checked, require_kind
 from ..inference import Fit, diagnostics
 from ._style import BLUE, GREY, STYLE, SYMBOLS, ShownOnce, axes_or_new, color_of, literal
 
 Table = TypeVar("Table", pd.DataFrame, pd.Series)
 
 
+@checked
 def age_label(data: Lifetimes | Events) -> str:
-    """Return an axis label with the data's unit of time."""
+    """Return an axis label with the unit of time of `data`, such as "age (hours)"."""
     return f"age ({literal(data.unit)})" if data.unit else "age"
 
 
+@checked
 def ages_of(data: Lifetimes | Events, count: int = 200) -> Array:
-    """Return ages across the data's range, closer together near zero where curves bend most."""
+    """Return ages across the data's range, closer together near zero where curves bend most.
+
+    Parameters
+    ----------
+    data : Lifetimes or Events
+    count : int
+        How many ages.
+
+    Returns
+    -------
+    array
+        Rising ages. The last is the longest in the record.
+    """
     return data.sample.longest * np.linspace(0.02, 1, count) ** 2
 
 
@@ -47,6 +61,13 @@ def _fitted_curve(
     return heights
 
 
+def _data_of(subject: Lifetimes | Events | Fit, kind: type) -> Any:
+    """Return the record itself, or the one that was fitted. It must be of this kind."""
+    data = subject.data if isinstance(subject, Fit) else subject
+    require_kind("The data for this plot", data, kind)
+    return data
+
+
 def _observed(data: Lifetimes) -> tuple[pd.Series, str]:
     """Return the estimate of reliability that suits the record, and its name."""
     if data.sample.intervals.counts.size:
@@ -56,13 +77,28 @@ def _observed(data: Lifetimes) -> tuple[pd.Series, str]:
 
 def _first_entry(subject: Lifetimes | Fit) -> float:
     """Return the fitted S at the earliest entry. The record tells nothing of life before it."""
-    data: Any = subject.data if isinstance(subject, Fit) else None
-    return float(np.exp(-subject.predict(data.rows.entry.min())[0])) if data else 1.0  # type: ignore[union-attr]
+    if not isinstance(subject, Fit):
+        return 1.0
+    earliest = _data_of(subject, Lifetimes).rows.entry.min()
+    return float(np.exp(-subject.predict(earliest)[0]))
 
 
+@checked
 def reliability_plot(subject: Lifetimes | Fit, ax: Axes | None = None) -> Axes:
-    """Draw the Kaplan-Meier or Turnbull estimate, and over it a fit with its 95% profile band."""
-    data: Any = subject.data if isinstance(subject, Fit) else subject
+    """Draw the Kaplan-Meier or Turnbull estimate, and over it a fit with its 95% profile band.
+
+    Parameters
+    ----------
+    subject : Lifetimes or Fit
+        A record, to draw it alone, or a fit to one, to draw both.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    data = _data_of(subject, Lifetimes)
     estimate, name = _observed(data)
     steps, ax = _thinned(estimate), axes_or_new(ax)
     heights = np.append(1, steps) * _first_entry(subject)
@@ -88,17 +124,30 @@ PAPERS: dict[str, Any] = {
 
 
 @quietly
+@checked
 def probability_plot(
     subject: Lifetimes | Fit, ax: Axes | None = None, paper: str | None = None
 ) -> Axes:
     """Draw the share failed on probability paper, and a fit with its 95% profile band.
 
-    A failure is drawn halfway up its step of the Kaplan-Meier estimate, and an inspection at
-    the Turnbull estimate. `paper` is "weibull", "lognormal" or "loglogistic": by default the
-    fitted model's, or else Weibull's.
+    A failure is drawn halfway up its step of the Kaplan-Meier estimate, and an inspection at the
+    Turnbull estimate.
+
+    Parameters
+    ----------
+    subject : Lifetimes or Fit
+        A record, to draw it alone, or a fit to one, to draw both.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+    paper : {"weibull", "lognormal", "loglogistic"}, optional
+        The model that would be a straight line. By default the fitted model, if it is one of these,
+        or else the Weibull.
+
+    Returns
+    -------
+    matplotlib Axes
     """
-    data: Any = subject.data if isinstance(subject, Fit) else subject
-    require(isinstance(data, Lifetimes), "A probability plot needs rm.Lifetimes data.")
+    data = _data_of(subject, Lifetimes)
     model = getattr(subject, "model", "")
     paper = paper or (model if model in PAPERS else "weibull")
     require(paper in PAPERS, f"Choose a paper from: {', '.join(PAPERS)}.")
@@ -126,9 +175,22 @@ def probability_plot(
     return ax
 
 
+@checked
 def mean_cumulative_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
-    """Draw the mean count of failures per system, and over it a fit with its 95% profile band."""
-    data: Any = subject.data if isinstance(subject, Fit) else subject
+    """Draw the mean count of failures per system, and over it a fit with its 95% profile band.
+
+    Parameters
+    ----------
+    subject : Events or Fit
+        A record of repairable systems, to draw it alone, or a fit to one, to draw both.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    data = _data_of(subject, Events)
     steps = _thinned(diagnostics.mean_cumulative(data)["mean"])
     ax = axes_or_new(ax)
     start = data.starts.min()
@@ -142,8 +204,21 @@ def mean_cumulative_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checked
 def hazard_plot(fit: Fit, ax: Axes | None = None) -> Axes:
-    """Draw the fitted hazard or intensity, with its 95% profile band."""
+    """Draw the fitted hazard or intensity, with its 95% profile band.
+
+    Parameters
+    ----------
+    fit : Fit
+        What `rm.fit` returns.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax = axes_or_new(ax)
     curve = _fitted_curve(ax, fit, "hazard")
     name = "intensity λ(t)" if isinstance(fit.data, Events) else "hazard h(t)"
@@ -157,8 +232,21 @@ def hazard_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checked
 def e_score_plot(fit: Fit, ax: Axes | None = None) -> Axes:
-    """Draw the e-scores against their expected values. A good model follows the diagonal."""
+    """Draw the e-scores against their expected values. A good model follows the diagonal.
+
+    Parameters
+    ----------
+    fit : Fit
+        What `rm.fit` returns, for a record with exact failure times.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax, scores = axes_or_new(ax), _thinned(diagnostics.e_scores(fit))
     ax.axline((0, 0), slope=1, color=GREY, lw=1)
     ax.plot(scores["expected"], scores["score"], ".", color=BLUE)
@@ -166,8 +254,21 @@ def e_score_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def ttt_plot(data: Lifetimes, ax: Axes | None = None) -> Axes:
-    """Draw the scaled total time on test. A constant hazard follows the diagonal."""
+@checked
+def ttt_plot(data: Any, ax: Axes | None = None) -> Axes:
+    """Draw the scaled total time on test. A constant hazard follows the diagonal.
+
+    Parameters
+    ----------
+    data : Lifetimes or scipy.stats.CensoredData
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    require_kind("data", as_record(data), Lifetimes)
     ax, curve = axes_or_new(ax), _thinned(diagnostics.ttt(data))
     ax.axline((0, 0), slope=1, color=GREY, lw=1)
     ax.plot(curve["failed"], curve["time_on_test"], ".-", color=BLUE)
@@ -175,10 +276,22 @@ def ttt_plot(data: Lifetimes, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@checked
 def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
     """Draw the profile log-likelihood along the direction the reference scans, and its peaks.
 
-    `depth` is how far below the top to show.
+    Parameters
+    ----------
+    fit : Fit
+        What `rm.fit` returns, with two or more free parameters.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+    depth : float
+        How far below the top to show, in units of log-likelihood.
+
+    Returns
+    -------
+    matplotlib Axes
     """
     require(len(fit.params) - len(fit.fixed) > 1, "A model with one parameter has no profile.")
     profile, ax = fit.profile(depth), axes_or_new(ax)
@@ -204,10 +317,22 @@ def profile_plot(fit: Fit, ax: Axes | None = None, depth: float = 8.0) -> Axes:
     return ax
 
 
+@checked
 def fit_figure(fit: Fit, figure: Figure | None = None) -> Figure:
     """Return the figure for a report: the fit over the data, the hazard, and the e-scores.
 
     For lifetimes, a probability plot comes first.
+
+    Parameters
+    ----------
+    fit : Fit
+        What `rm.fit` returns.
+    figure : matplotlib Figure, optional
+        An empty figure to draw on, which is resized. By default, a new one.
+
+    Returns
+    -------
+    matplotlib Figure
     """
     with matplotlib.rc_context(STYLE):
         if figure is None:
@@ -233,7 +358,7 @@ def fit_figure(fit: Fit, figure: Figure | None = None) -> Figure:
         else:
             e_score_plot(fit, check)
         estimates = ", ".join(f"{name} = {value:.4g}" for name, value in fit.params.items())
-        simulated = " (simulated data)" * ("simulated" in fit.data.source)
+        simulated = " (simulated data)" if "simulated" in fit.data.source else ""
         figure.suptitle(
             f"{literal(fit.model)}{simulated}: {estimates}; ℓ = {fit.loglik:.2f}", size="medium"
         )

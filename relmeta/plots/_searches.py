@@ -8,21 +8,44 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._common import require
+from ..data import checked
 from ._style import axes_or_new, color_of, literal
 
 if TYPE_CHECKING:
     from ..studies import Race
 
 
+@checked
 def history_plot(
     results: Mapping[str, Any], ax: Axes | None = None, minimum: float = 0.0, floor: float = 1e-16
 ) -> Axes:
-    """Draw how far above `minimum` each result of `minimize` was, as evaluations were spent."""
+    """Draw how far above `minimum` each result of `minimize` was, as evaluations were spent.
+
+    Parameters
+    ----------
+    results : dict
+        Results of `rm.minimize`, each under the label for its line.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+    minimum : float
+        The function's least value.
+    floor : float
+        Smaller errors are drawn at this level, since the scale is logarithmic.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax = axes_or_new(ax)
     for position, (method, result) in enumerate(results.items()):
+        require(
+            hasattr(result, "history"), f"results[{method!r}] must be what rm.minimize returns."
+        )
         error = np.maximum(result.history["fun"] - minimum, floor)
         color = color_of(method, position)
-        ax.step(result.history["nfev"], error, where="post", color=color, label=literal(method))
+        ax.step(
+            result.history["nfev"], error, where="post", color=color, label=literal(str(method))
+        )
     ax.set(yscale="log", xlabel="evaluations", ylabel="best value above the minimum")
     ax.locator_params(axis="x", nbins=4)
     ax.legend()
@@ -42,8 +65,23 @@ def _by_method(
         yield rows[rows.index.get_level_values("method") == method], style
 
 
+@checked
 def convergence_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw each method's median error, and a band that holds the middle half of the runs."""
+    """Draw each method's median error, and a band that holds the middle half of the runs.
+
+    Parameters
+    ----------
+    race : Race
+        What `rm.race` returns.
+    problem : str, optional
+        The name of one of its problems. By default, the first.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax, floor = axes_or_new(ax), max(race.tolerance / 100, 1e-16)
     for rows, style in _by_method(race.convergence().clip(lower=floor), problem, ax):
         spent = rows.index.get_level_values("evaluations")
@@ -54,8 +92,23 @@ def convergence_plot(race: "Race", problem: str | None = None, ax: Axes | None =
     return ax
 
 
+@checked
 def run_length_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the share of runs that had succeeded by each number of evaluations."""
+    """Draw the share of runs that had succeeded by each number of evaluations.
+
+    Parameters
+    ----------
+    race : Race
+        What `rm.race` returns.
+    problem : str, optional
+        The name of one of its problems. By default, the first.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax = axes_or_new(ax)
     for rows, style in _by_method(race.run_lengths(), problem, ax):
         ax.step(rows.index.get_level_values("evaluations"), rows["solved"], where="post", **style)
@@ -64,8 +117,23 @@ def run_length_plot(race: "Race", problem: str | None = None, ax: Axes | None = 
     return ax
 
 
+@checked
 def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw each method's success rate, with its 95% interval."""
+    """Draw each method's success rate, with its 95% interval.
+
+    Parameters
+    ----------
+    race : Race
+        What `rm.race` returns.
+    problem : str, optional
+        The name of one of its problems. By default, the first.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax, labels = axes_or_new(ax), []
     for height, (rows, style) in enumerate(_by_method(race.success_rates(), problem, ax)):
         ax.hlines(height, rows["lower"], rows["upper"], style["color"])
@@ -76,15 +144,29 @@ def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = Non
     return ax
 
 
+@checked
 def targets_plot(race: "Race", group: str | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the share of targets reached against evaluations, over all problems or one group."""
+    """Draw the share of targets reached against evaluations, over all problems or one group.
+
+    Parameters
+    ----------
+    race : Race
+        What `rm.race` returns.
+    group : str, optional
+        One of the values in ``race.groups``. By default, all problems together.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     ax, known = axes_or_new(ax), set(race.groups.values())
     require(group is None or group in known, f"Choose a group from: {', '.join(sorted(known))}.")
     shares = race.targets_reached() if group is None else race.targets_reached(True).loc[group]
     for position, (method, row) in enumerate(shares.iterrows()):
-        ax.step(
-            row.index, row, where="post", color=color_of(method, position), label=literal(method)
-        )
+        color = color_of(method, position)
+        ax.step(row.index, row, where="post", color=color, label=literal(method))
     ax.set(xscale="log", xlabel="evaluations", ylabel="share of targets reached", ylim=(0, 1))
     ax.set_title(literal(group or "all problems"))
     ax.legend(loc="upper left")

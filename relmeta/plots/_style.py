@@ -1,11 +1,14 @@
 """One look for every figure, in Okabe and Ito's colour-blind-safe palette."""
 
 import io
+from collections.abc import Hashable
 from typing import Any
 
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from ..data import checked
 
 BLUE, RED, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PINK, SKY, GREY = "#CC79A7", "#56B4E9", "#808080"
@@ -56,18 +59,35 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axe
         return plt.subplots(figsize=size)[1]
 
 
-def color_of(method: str, position: int = 0) -> str:
-    """Return a method's own colour, or a spare one for a method we do not know."""
+@checked
+def color_of(method: Hashable, position: int = 0) -> str:
+    """Return a method's own colour, or a spare one for a method we do not know.
+
+    Parameters
+    ----------
+    method : str
+        A name such as "annealing".
+    position : int
+        Which spare colour to take, so that unknown methods in one figure differ.
+
+    Returns
+    -------
+    str
+        A colour that matplotlib takes.
+    """
     spare = "#332288", "#999933", "#AA4499", "#44AA99", "#222222"
-    return COLORS.get(method, spare[position % len(spare)])
+    return COLORS.get(str(method), spare[position % len(spare)])
 
 
+@checked
 def literal(text: str) -> str:
-    """Keep a user's text from being read as mathematics."""
+    """Return `text` with its dollar signs escaped, so that it is not read as mathematics."""
     return text.replace("$", r"\$")
 
 
-def png(figure: Figure, dpi: int = 100) -> bytes:
+@checked
+def png(figure: Figure, dpi: float = 100) -> bytes:
+    """Return the bytes of a PNG file that shows `figure`, at `dpi` dots per inch."""
     figure.savefig(stream := io.BytesIO(), format="png", dpi=dpi)
     return stream.getvalue()
 

@@ -11,7 +11,7 @@ EXERCISES = {path.stem: ExerciseFile(path).read() for path in _FILES}
 
 
 def exercise(key: str | Path) -> Exercise:
-    """Return an exercise by its key, such as "3b", or from a file of your own, "mine.md"."""
+    """Return an `Exercise` by its `key`, such as "3b", or from a file of your own, "mine.md"."""
     if str(key).endswith(".md"):
         return ExerciseFile(Path(key)).read()
     require(

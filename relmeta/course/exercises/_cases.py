@@ -15,7 +15,16 @@ SIZES, CASES_OF_A_SIZE = range(1, 9), 10
 
 
 def uneven(rng: np.random.Generator, low: float, high: float, size: Any = None) -> Any:
-    """Draw numbers that are not round, yet short enough to read: four significant digits."""
+    """Draw numbers that are not round, yet short enough to read: four significant digits.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+    low, high : float
+        The range, over which they are uniform.
+    size : int or tuple, optional
+        The shape of the array to return. Without it, one float is returned.
+    """
     shorten = np.vectorize(lambda number: float(f"{number:.4g}"), otypes=[float])
     numbers = shorten(rng.uniform(low, high, size))
     return float(numbers) if size is None else numbers
@@ -174,7 +183,17 @@ def _brief(value: Any, digits: int = 6) -> str:
 
 
 def numbers(result: Any, shape: tuple[int, ...], what: str) -> np.ndarray:
-    """Return a build's result as an array, or fail the part with `what` it should have been."""
+    """Return what an answer gave as an array of floats, or fail the part.
+
+    Parameters
+    ----------
+    result : object
+        What the answer returned.
+    shape : tuple of int
+        The shape that it must have.
+    what : str
+        What it should have been, in words that follow "Return".
+    """
     if result is None:
         raise Void("Not attempted yet: it returns nothing.")
     array = _numbers(result)

@@ -81,6 +81,13 @@ def grade_personal(key: str, answer: Any) -> None:
     """Raise an AssertionError unless these are the numbers of the student being marked.
 
     nbgrader runs each notebook in autograded/STUDENT/LESSON, which tells us whose it is.
+
+    Parameters
+    ----------
+    key : str
+        The key of a personal exercise.
+    answer : number or sequence of numbers
+        The student's numbers. Each must be within one part in 10,000 of the solution's.
     """
     student, course = Path.cwd().parent.name, Path.cwd().parents[2]
     with open(course / ANSWERS, encoding="utf-8-sig", newline="") as stream:
@@ -95,7 +102,20 @@ def grade_personal(key: str, answer: Any) -> None:
 
 
 def write_marks(folder: Path, path: Path) -> int:
-    """Write nbgrader's marks, one row for each student and part. Return the number of students."""
+    """Write nbgrader's marks as CSV, one row for each student and part.
+
+    Parameters
+    ----------
+    folder : Path
+        The course's folder, in which nbgrader autograde has been run.
+    path : Path
+        The file to write. It must not exist yet.
+
+    Returns
+    -------
+    int
+        The number of students.
+    """
     book_path = folder / "gradebook.db"
     require(book_path.exists(), f"{folder} has no gradebook. Run nbgrader autograde there first.")
     require(not path.exists(), f"{path} exists, and will not be overwritten. Use a new name.")

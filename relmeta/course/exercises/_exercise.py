@@ -85,7 +85,18 @@ class Exercise:
     def check(self, answer: Answer | None = None, rng: int = 0) -> Feedback:
         """Try an answer and say what is wrong with it, with buttons for hints and the solution.
 
-        Another `rng` draws other cases.
+        Parameters
+        ----------
+        answer : callable, optional
+            Your function itself, not a call of it. An investigation has none.
+        rng : int
+            The seed of the cases. Another draws other cases.
+
+        Returns
+        -------
+        Feedback
+            It is true if the answer passed, and `marks` is what it earned. Show it as a cell's last
+            value.
         """
         if answer is None or not (parts := self.parts):
             return Feedback(self, False, "Write down what you expect, then run it and explain.")
@@ -111,9 +122,18 @@ class Exercise:
     def grade(
         self, answer: Answer, hidden: bool = False, rng: int | None = None, part: str | None = None
     ) -> None:
-        """Raise an AssertionError if the answer fails any part, or the one named.
+        """Raise an AssertionError if an answer is wrong, as nbgrader expects of a test.
 
-        Cases are drawn from `rng`. Without one they are those of `check`, or others if `hidden`.
+        Parameters
+        ----------
+        answer : callable
+            Your function itself, not a call of it.
+        hidden : bool
+            Without `rng`, draw other cases than those of `check`.
+        rng : int, optional
+            The seed of the cases.
+        part : str, optional
+            The name of the one part to try. By default, all are tried.
         """
         if not (parts := self.parts):
             raise AssertionError("This investigation is open: it has no automatic check.")

@@ -21,7 +21,16 @@ SOLUTIONS = "relmeta.course.exercises.solution"  # the module name that exercise
 class Part(NamedTuple):
     """One thing that an answer must do, and the marks for it.
 
-    `test(answer, rng)` draws its problems from `rng`, and calls `expect` on the results.
+    Parameters
+    ----------
+    name : str
+        Words that follow "It", such as "keeps to the bounds".
+    points : int
+        The marks, which are given whole or not at all.
+    test : callable
+        ``test(answer, rng)`` draws its problems from `rng`, and calls `expect` on the results.
+    seconds : float
+        The processor time after which the answer is stopped.
     """
 
     name: str
@@ -43,7 +52,7 @@ class _OutOfTime(BaseException):
 
 
 def expect(condition: object, otherwise: str) -> None:
-    """Fail the part that is being marked, with this message, unless the condition holds."""
+    """Fail the part that is being marked unless `condition` holds. `otherwise` is the message."""
     if not condition:
         raise Failed(otherwise)
 

@@ -26,13 +26,37 @@ class Run(NamedTuple):
 
 
 def bowl(rng: np.random.Generator, variables: int) -> Shape:
-    """Draw a bowl whose least value is 0, anywhere but at the very edge."""
+    """Draw a bowl whose least value is 0, anywhere but at the very edge.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+    variables : int
+        How many variables.
+
+    Returns
+    -------
+    callable
+        A function of one point in the unit cube.
+    """
     centre = rng.uniform(0.05, 0.95, variables)
     return lambda point: float((point - centre) @ (point - centre))
 
 
 def valley(rng: np.random.Generator, variables: int) -> Shape:
-    """Draw a slanted valley, 100 times as long as it is wide, whose least value is 0."""
+    """Draw a slanted valley, 100 times as long as it is wide, whose least value is 0.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+    variables : int
+        How many variables.
+
+    Returns
+    -------
+    callable
+        A function of one point in the unit cube.
+    """
     centre = rng.uniform(0.1, 0.9, variables)
     rotation, _ = np.linalg.qr(rng.normal(size=(variables, variables)))
     stretch = np.geomspace(1, 100, variables)[:, None] * rotation
@@ -42,7 +66,26 @@ def valley(rng: np.random.Generator, variables: int) -> Shape:
 def watch(
     search: Answer, shape: Shape, variables: int, budget: int, rng: np.random.Generator
 ) -> Run:
-    """Run a search on `shape`, stretched over a random box, and record each evaluation."""
+    """Run a search on `shape`, stretched over a random box, and record each evaluation.
+
+    Parameters
+    ----------
+    search : callable
+        ``search(fun, bounds, budget, rng)``, which returns its best point and that point's value.
+    shape : callable
+        A function of one point in the unit cube, such as `bowl` returns.
+    variables : int
+        How many variables.
+    budget : int
+        The evaluations that the search is allowed.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    Run
+        The `points` evaluated and their `values`, with the `reported_point` and the
+        `reported_value`. Points are shares of each variable's range.
+    """
     width = 10 ** rng.uniform(-1, 2, variables)
     low = width * rng.uniform(-3, 2, variables)
     points: list[Array] = []
@@ -76,9 +119,27 @@ def probe(
     rng: np.random.Generator,
     repeats: bool = False,
 ) -> Run:
-    """Run a search on made-up values: `value(point, count)` gets each new point, counted from 0.
+    """Run a search on made-up values, to see what it does with them.
 
-    A point that is evaluated again keeps its value, and is recorded again only with `repeats`.
+    Parameters
+    ----------
+    search : callable
+        ``search(fun, bounds, budget, rng)``, which returns its best point and that point's value.
+    value : callable
+        ``value(point, count)`` gives the value of each new point, counted from 0. A point that is
+        evaluated again keeps its value.
+    variables : int
+        How many variables.
+    budget : int
+        The evaluations that the search is allowed.
+    rng : numpy.random.Generator
+    repeats : bool
+        Record a point again each time that it is evaluated.
+
+    Returns
+    -------
+    Run
+        As from `watch`.
     """
     known: dict[bytes, float] = {}
     is_new = []
@@ -189,7 +250,26 @@ def _least_value(
 def comes_near(
     family: Family, variables: int, budget: int, error: float, needed: int, runs: int = 12
 ) -> Callable[[Answer, np.random.Generator], None]:
-    """Make a test: in `needed` of the runs, a point within the budget is below `error`."""
+    """Make a test that a search comes near the least value often enough.
+
+    Parameters
+    ----------
+    family : callable
+        ``family(rng, variables)`` draws a function whose least value is 0, as `bowl` does.
+    variables : int
+        How many variables.
+    budget : int
+        The evaluations that the search is allowed.
+    error : float
+        A run succeeds if it evaluates a point below this, within the budget.
+    needed, runs : int
+        The test passes if `needed` runs succeed, out of at most `runs`.
+
+    Returns
+    -------
+    callable
+        The `test` of a `Part`.
+    """
 
     def test(search: Answer, rng: np.random.Generator) -> None:
         errors, hits = [], 0

@@ -54,7 +54,13 @@ __all__ = [
 
 
 def source(explorer: Callable[..., Any]) -> None:
-    """Print an explorer's code with its imports, to paste into a cell and change."""
+    """Print an explorer's code with its imports, to paste into a cell and change.
+
+    Parameters
+    ----------
+    explorer : function
+        One of this module's, not called, as in ``explore.source(explore.digits)``.
+    """
     if explorer in (your_data, your_system):
         raise ValueError('An upload panel shows its own code, under "The same in Python".')
     module = inspect.getsource(sys.modules[explorer.__module__])

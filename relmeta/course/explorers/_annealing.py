@@ -63,7 +63,16 @@ def glfr_shapes() -> Explorer:
 
 @forgiving
 def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """Drop twelve walkers on a function of two variables, and play them as they cool."""
+    """Drop twelve walkers on a function of two variables, and play them as they cool.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Your own function to minimise, of one point given as an array. By default, the GLFR's
+        negative log-likelihood on Aarset's data.
+    bounds : two (low, high) pairs, optional
+        The range of each variable. Give it with `function`.
+    """
     times = rm.datasets.load("aarset").times
 
     def aarset_cost(logs: np.ndarray) -> np.ndarray:
@@ -96,8 +105,6 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
             "start_temperature": temperature,
             "final_temperature": temperature * 1e-4,
             "cooling": cooling,
-        }
-        settings |= {
             "step_rule": rule,
             "step": 0.03,
             "walkers": 12,
@@ -137,12 +144,9 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
             state, so_far = states[frame], states[: frame + 1]
             left.plot(*start, "k+", ms=14)
             left.plot(*state["points"].T, "o", color=COLORS["annealing"], alpha=0.7)
-            right.plot(
-                [s["temperature"] for s in so_far],
-                [s["accepted"] for s in so_far],
-                ".-",
-                color=COLORS["annealing"],
-            )
+            temperatures = [each["temperature"] for each in so_far]
+            accepted = [each["accepted"] for each in so_far]
+            right.plot(temperatures, accepted, ".-", color=COLORS["annealing"])
             arrived = np.sum(state["values"] < np.nanmin(heights) + 0.1)
             return (
                 f"At T = {state['temperature']:.2g}, {arrived} of 12 walkers are within 0.1 of "
@@ -151,11 +155,8 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
             place = np.clip([pointer.x, pointer.y], *box.T)
-            return (
-                {"start": tuple(place.tolist())}
-                if pointer.ax is left and pointer.phase == "up"
-                else None
-            )
+            dropped = pointer.ax is left and pointer.phase == "up"
+            return {"start": tuple(place.tolist())} if dropped else None
 
         return Scene(draw, len(states), grab)
 
@@ -186,7 +187,13 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
 
 @forgiving
 def monte_carlo(truth: Any = None) -> Explorer:
-    """Run a small version of the paper's simulation study, from a GLFR of your choice."""
+    """Run a small version of the paper's simulation study, from a GLFR of your choice.
+
+    Parameters
+    ----------
+    truth : GLFR, optional
+        The model to simulate from, such as ``rm.GLFR(1, 2, 0.5)``. By default, a menu of two.
+    """
     if truth is not None and not isinstance(truth, rm.GLFR):
         raise ValueError("truth must be a GLFR, such as rm.GLFR(1, 2, 0.5).")
     estimators = ("newton", "annealing", "highest-peak")
@@ -195,10 +202,8 @@ def monte_carlo(truth: Any = None) -> Explorer:
         estimates = rm.studies.glfr_estimates(
             truth, size, 150, estimators, box=box, progress=progress
         )
-        summary, axes = (
-            rm.studies.summarise_estimates(estimates, truth),
-            figure.subplots(1, 3, sharey=True),
-        )
+        summary = rm.studies.summarise_estimates(estimates, truth)
+        axes = figure.subplots(1, 3, sharey=True)
         for ax, name in zip(axes, estimators, strict=True):
             ax.axvline(truth.alpha, color=GREY, lw=1)
             ax.axhline(truth.gamma, color=GREY, lw=1)
@@ -209,21 +214,11 @@ def monte_carlo(truth: Any = None) -> Explorer:
 
         def draw() -> str:
             for ax, name in zip(axes, estimators, strict=True):
-                ax.plot(
-                    estimates.loc[name, "alpha"],
-                    estimates.loc[name, "gamma"],
-                    ".",
-                    color=COLORS[name],
-                    alpha=0.5,
-                )
+                found = estimates.loc[name]
+                ax.plot(found["alpha"], found["gamma"], ".", color=COLORS[name], alpha=0.5)
                 rmse, error = summary.loc[(name, "alpha"), ["rmse", "rmse_se"]]
-                ax.text(
-                    0.04,
-                    0.93,
-                    f"RMSE of α: {rmse:.2f} ± {error:.2f}",
-                    transform=ax.transAxes,
-                    backgroundcolor="white",
-                )
+                label = f"RMSE of α: {rmse:.2f} ± {error:.2f}"
+                ax.text(0.04, 0.93, label, transform=ax.transAxes, backgroundcolor="white")
             return "Each dot is one of 150 simulated samples. The lines cross at the truth."
 
         return Scene(draw)

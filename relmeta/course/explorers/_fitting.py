@@ -28,23 +28,25 @@ from relmeta.plots import BLUE, COLORS, GREEN, GREY, ORANGE, RED, SYMBOLS, age_l
 
 @forgiving
 def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
-    """Drag the first two parameters of a lifetime model over its likelihood."""
+    """Drag the first two parameters of a lifetime model over its likelihood.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        By default, the ball bearings.
+    model : str or model
+        Any lifetime model that `rm.fit` takes, with two or more parameters. Those after the second
+        stay at their estimates.
+    """
     is_example = data is None and model == "weibull"
     best: Any = rm.fit(data or rm.datasets.load("ball_bearings"), model)
     if len(best.params) < 2 or not isinstance(best.data, rm.Lifetimes):
         raise ValueError("This explorer needs lifetimes, and a model with two or more parameters.")
     names, t = list(best.params)[:2], ages_of(best.data)
-    box = (
-        [(0.5, 4), (40, 140)]
-        if is_example
-        else [
-            (
-                best.params[n] - 0.7 * abs(best.params[n]),
-                best.params[n] + 1.3 * abs(best.params[n]) + 1e-9,
-            )
-            for n in names
-        ]
-    )
+    box: list[tuple[float, float]] = [(0.5, 4), (40, 140)]
+    if not is_example:
+        estimates = [best.params[name] for name in names]
+        box = [(x - 0.7 * abs(x), x + 1.3 * abs(x) + 1e-9) for x in estimates]
 
     def model_at(first: float, second: float) -> Any:
         return best.model_with(**dict(zip(names, (first, second), strict=True)))
@@ -99,7 +101,15 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
 
 @forgiving
 def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
-    """Play four heuristics fitting one lifetime model, beside the reference."""
+    """Play four heuristics fitting one lifetime model, beside the reference.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        By default, a menu of bundled records.
+    model : str or model
+        Any lifetime model that `rm.fit` takes.
+    """
     methods, budget = ("lambda", "annealing", "levy-de", "immune-clone"), 6000
 
     def scene(figure: Figure, name: str, seed: int, progress: Progress) -> Scene:
@@ -151,7 +161,14 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
 
 @forgiving
 def constant_hazard(data: Any = None) -> Explorer:
-    """Drag a failure rate, or the lifetimes themselves, and watch the likelihood."""
+    """Drag a failure rate, or the lifetimes themselves, and watch the likelihood.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        Up to 60 units, watched from new, each failed or censored. By default, the air conditioning
+        record.
+    """
     record = data or rm.datasets.load("air_conditioning")
     if not isinstance(record, rm.Lifetimes) or len(record) > 60 or not record.sample.is_plain:
         raise ValueError("This explorer draws up to 60 units, each failed or censored.")
@@ -224,8 +241,19 @@ def newton_start(
 ) -> Explorer:
     """Drop Newton's start on a profile likelihood, and step through its parabolas.
 
-    `along` names the parameter, by default the first, and `values` lists those to draw.
-    `start` is where the explorer opens.
+    Parameters
+    ----------
+    data : Lifetimes or Events, optional
+        By default, the gaps between the Halfbeak's failures, drawn along α.
+    model : str or model
+        Any model that `rm.fit` takes.
+    along : str, optional
+        With `data`, the parameter to draw the profile along. By default, the first.
+    values : array, optional
+        With `data`, the values of that parameter to draw. By default, from 0.1 to 3 times its
+        estimate.
+    start : float, optional
+        The start at which the explorer opens.
     """
     from scipy.interpolate import CubicSpline
 
@@ -347,7 +375,18 @@ def newton_start(
 
 @forgiving
 def deciding(data: Any = None, models: Any = None, percent: float = 5) -> Explorer:
-    """Drag an age, and read the share failed by then under each model that fits about as well."""
+    """Drag an age, and read the share failed by then under each model that fits about as well.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        By default, the turbine wheels.
+    models : sequence of str, optional
+        The models to draw. The first gets a 95% band. By default, those within 2 of the best in
+        AIC.
+    percent : float
+        The percentage failed at which to draw a dotted line.
+    """
     record = data or rm.datasets.load("turbine_wheels")
     if not isinstance(record, rm.Lifetimes):
         raise ValueError("This explorer needs lifetimes. For repairable systems, use overhaul.")

@@ -31,7 +31,16 @@ from relmeta.plots import COLORS, GREY, RED
 
 @forgiving
 def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """Play the λ algorithm and its shrinking window, on a function of two variables."""
+    """Play the λ algorithm and its shrinking window, on a function of two variables.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Your own function to minimise, of one point given as an array. By default, a menu of test
+        functions.
+    bounds : two (low, high) pairs, optional
+        The range of each variable. Give it with `function`.
+    """
     own = as_problem(function, bounds, variables=2) if function else None
 
     def scene(
@@ -75,13 +84,8 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
             share = (star - low) / width
             inside = np.all(np.abs(share - 0.5) <= 0.5)
-            window.plot(
-                *np.clip(share, -0.05, 1.05),
-                "*",
-                color="black" if inside else RED,
-                ms=13,
-                clip_on=False,
-            )
+            color = "black" if inside else RED
+            window.plot(*np.clip(share, -0.05, 1.05), "*", color=color, ms=13, clip_on=False)
             histories(state["nfev"])
             where = "inside it" if inside else "outside it, in the direction of the red star"
             return (
@@ -118,11 +122,18 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
 
 @forgiving
 def probability_control(function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """See how the share needed to freeze a digit trades speed against mistakes."""
-    own, shares = (
-        as_problem(function, bounds) if function else None,
-        np.round(np.linspace(0.3, 1, 8), 1),
-    )
+    """See how the share needed to freeze a digit trades speed against mistakes.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Your own function to minimise, of one point given as an array. By default, a menu of test
+        functions.
+    bounds : sequence of (low, high), optional
+        The range of each variable. Give it with `function`.
+    """
+    own = as_problem(function, bounds) if function else None
+    shares = np.round(np.linspace(0.3, 1, 8), 1)
 
     def scene(figure: Figure, name: str, progress: Progress) -> Scene:
         entrants = {

@@ -24,7 +24,13 @@ from relmeta.plots import BLUE, GREEN, PART_COLORS, RED
 
 @forgiving
 def parts_by_hand(system: Any = None) -> Explorer:
-    """Click the parts of a catalogue to buy them, against its limits."""
+    """Click the parts of a catalogue to buy them, against its limits.
+
+    Parameters
+    ----------
+    system : PartsProblem, optional
+        With up to 8 subsystems. By default, the first four of Fyffe's system.
+    """
     small = rm.datasets.load("fyffe").to_frame().query("subsystem in ['1', '2', '3', '4']")
     problem = system or rm.read_parts(small, {"cost": 22, "weight": 36}, max_count=4)
     if isinstance(problem, rm.RedundancyProblem):
@@ -61,14 +67,8 @@ def parts_by_hand(system: Any = None) -> Explorer:
         )
         for x, y, (_, _, r, *uses) in zip(columns, rows, catalogue.to_numpy(), strict=True):
             shelf.add_patch(Rectangle((x - 0.47, y - 0.44), 0.94, 0.88, fc="#EAF3FA"))
-            shelf.text(
-                x,
-                y - 0.16,
-                f"{r:g}  ({', '.join(f'{use:g}' for use in uses)})",
-                ha="center",
-                va="center",
-                size=9,
-            )
+            amounts = ", ".join(f"{use:g}" for use in uses)
+            shelf.text(x, y - 0.16, f"{r:g}  ({amounts})", ha="center", va="center", size=9)
             shelf.text(x - 0.4, y + 0.22, "−", size=13, ha="center", va="center", color=RED)
             shelf.text(x + 0.4, y + 0.22, "+", size=13, ha="center", va="center", color=GREEN)
         limits = [
@@ -93,13 +93,8 @@ def parts_by_hand(system: Any = None) -> Explorer:
             shelf.plot(across, np.repeat(rows, counts) + 0.22, "s", color=BLUE, ms=8)
             for x, (name, limit) in enumerate(problem.limits.items()):
                 used = 100 * design.used[name] / limit
-                gauges.plot(
-                    [x, x],
-                    [0, min(used, 150)],
-                    color=RED if used > 100 else BLUE,
-                    lw=24,
-                    solid_capstyle="butt",
-                )
+                color = RED if used > 100 else BLUE
+                gauges.plot([x, x], [0, min(used, 150)], color=color, lw=24, solid_capstyle="butt")
             if not design.feasible:
                 return f"This design is not allowed: {fault_in(design)}."
             scores.append(design.reliability)
@@ -109,14 +104,12 @@ def parts_by_hand(system: Any = None) -> Explorer:
             )
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
+            if pointer.ax is not shelf or pointer.phase != "down":
+                return None
             clicked = (columns == round(pointer.x)) & (rows == round(pointer.y))
             change = 1 if pointer.x - round(pointer.x) > -0.3 else -1
             changed = np.maximum(counts.value + change * clicked, 0)
-            return (
-                {"counts": tuple(changed.tolist())}
-                if pointer.ax is shelf and pointer.phase == "down"
-                else None
-            )
+            return {"counts": tuple(changed.tolist())}
 
         return Scene(draw, grab=grab)
 
@@ -134,7 +127,15 @@ def parts_by_hand(system: Any = None) -> Explorer:
 
 @forgiving
 def along_the_front(system: Any = None, resource: str = "cost") -> Explorer:
-    """Drag a limit along the front, and see the best design for it."""
+    """Drag a limit along the front, and see the best design for it.
+
+    Parameters
+    ----------
+    system : PartsProblem or RedundancyProblem, optional
+        By default, Fyffe's system.
+    resource : str
+        The resource whose limit is dragged.
+    """
     problem = system or rm.datasets.load("fyffe")
     front = rm.front(problem, resource, time_limit=20, progress=False)
     amounts, designs = front.index.to_numpy(), front["design"].tolist()
@@ -187,18 +188,11 @@ def along_the_front(system: Any = None, resource: str = "cost") -> Explorer:
         "Some are swapped. The best design for a larger budget need not contain the best for a "
         "smaller one.",
     )
+    step = float(np.ptp(amounts) / 400 or 1)
     return Explorer(
         "As the budget grows, does each best design keep all the parts of the one before?",
         scene,
-        {
-            "limit": slider(
-                f"limit on {resource}",
-                amounts[0],
-                amounts[0],
-                amounts[-1],
-                float(np.ptp(amounts) / 400 or 1),
-            )
-        },
+        {"limit": slider(f"limit on {resource}", amounts[0], amounts[0], amounts[-1], step)},
         prediction=None if system else prediction,
         how="Drag the blue dot along the front.",
     )

@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 import relmeta as rm
 from relmeta.course import (
     Explorer,
+    Pointer,
     Prediction,
     Progress,
     Scene,
@@ -24,7 +25,16 @@ from relmeta.plots import COLORS
 
 @forgiving
 def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """Race any two methods, with random search as a floor."""
+    """Race any two methods, with random search as a floor.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Your own function to minimise, of one point given as an array. By default, a menu of test
+        functions.
+    bounds : sequence of (low, high), optional
+        The range of each variable. Give it with `function`.
+    """
     own = as_problem(function, bounds) if function else None
     entrants = [*rm.optimize.METHODS, "differential_evolution", "dual_annealing"]
 
@@ -37,10 +47,8 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         budget: int,
         progress: Progress,
     ) -> Scene:
-        methods, problem = (
-            list(dict.fromkeys([first, second, "random"])),
-            own or f"{name}-{variables}",
-        )
+        methods = list(dict.fromkeys([first, second, "random"]))
+        problem = own or f"{name}-{variables}"
         result = rm.race(
             methods,
             [problem],
@@ -101,7 +109,16 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
 
 @forgiving
 def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """Drag a few seeds out of sixty, and see how far they can mislead."""
+    """Drag a few seeds out of sixty, and see how far they can mislead.
+
+    Parameters
+    ----------
+    function : callable, optional
+        Your own function to minimise, of one point given as an array. By default, Rastrigin's
+        function of three variables.
+    bounds : sequence of (low, high), optional
+        The range of each variable. Give it with `function`.
+    """
     methods = ["lambda-refined", "levy-de", "immune-clone"]
     problem = as_problem(function, bounds) if function else "rastrigin-3"
     options: dict = {
@@ -133,23 +150,17 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
                     runs.plot(
                         np.flatnonzero(chosen), [row] * chosen.sum(), "o", color=color, ms=4.5
                     )
-                rates.plot(
-                    rm.studies.wilson_interval(hits[row], seeds),
-                    [row] * 2,
-                    color=COLORS[method],
-                    lw=2,
-                )
+                interval = rm.studies.wilson_interval(hits[row], seeds)
+                rates.plot(interval, [row] * 2, color=COLORS[method], lw=2)
                 rates.plot(hits[row] / seeds, row, "o", color=COLORS[method], ms=9)
             return f"Successes out of {seeds}, from seed {first}: " + ", ".join(
                 f"{m} {n}" for m, n in zip(methods, hits, strict=True)
             )
 
-        return Scene(
-            draw,
-            grab=lambda pointer: (
-                {"first": pointer.x - seeds.value / 2} if pointer.ax is runs else None
-            ),
-        )
+        def grab(pointer: Pointer) -> dict[str, float] | None:
+            return {"first": pointer.x - seeds.value / 2} if pointer.ax is runs else None
+
+        return Scene(draw, grab=grab)
 
     prediction = Prediction(
         ["about ±5 points", "about ±10 points", "about ±20 points"],

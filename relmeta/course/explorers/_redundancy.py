@@ -26,7 +26,13 @@ from relmeta.plots import BLUE, COLORS, GREEN, GREY, RED
 
 @forgiving
 def design_by_hand(system: Any = None) -> Explorer:
-    """Click the blocks of a `RedundancyProblem` to add and remove spares, against its limits."""
+    """Click the blocks of a `RedundancyProblem` to add and remove spares, against its limits.
+
+    Parameters
+    ----------
+    system : RedundancyProblem, optional
+        By default, the bridge.
+    """
     problem = system or rm.datasets.load("bridge")
     if not isinstance(problem, rm.RedundancyProblem):
         raise ValueError(
@@ -67,13 +73,9 @@ def design_by_hand(system: Any = None) -> Explorer:
                 )
             for height, (name, limit) in enumerate(problem.limits.items()):
                 used = 100 * design.used[name] / limit
-                gauges.plot(
-                    [0, min(used, 150)],
-                    [height] * 2,
-                    color=RED if used > 100 else BLUE,
-                    lw=24,
-                    solid_capstyle="butt",
-                )
+                color = RED if used > 100 else BLUE
+                bar = [0, min(used, 150)]
+                gauges.plot(bar, [height] * 2, color=color, lw=24, solid_capstyle="butt")
             text = f"This design fails {1e6 * design.unreliability:,.1f} missions in a million."
             if broken := [name for name, slack in design.slack.items() if slack < 0]:
                 return f"{text} But it is over the limit on {' and '.join(broken)}."
@@ -127,10 +129,8 @@ def levy_flights() -> Explorer:
         def draw(beta: float, seed: int) -> str:
             beta = round(beta, 2)
             steps = rm.optimize.levy_steps(beta, (300, 2), seed)
-            flight, walk = (
-                steps.cumsum(0),
-                np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0),
-            )
+            flight = steps.cumsum(0)
+            walk = np.random.default_rng(seed).normal(size=(300, 2)).cumsum(0)
             reach, lengths = np.abs([flight, walk]).max(), np.hypot(*steps.T)
             left.plot(*walk.T / reach, color=GREY, lw=1, zorder=3)
             left.plot(*flight.T / reach, ".-", color=GREEN, lw=1, ms=3)
@@ -160,7 +160,13 @@ def levy_flights() -> Explorer:
 
 @forgiving
 def evolution(system: Any = None) -> Explorer:
-    """Play Lévy-DE on a `RedundancyProblem`."""
+    """Play Lévy-DE on a `RedundancyProblem`.
+
+    Parameters
+    ----------
+    system : RedundancyProblem, optional
+        By default, a menu of the four bundled problems.
+    """
 
     def scene(figure: Figure, name: str, seed: int, progress: Progress) -> Scene:
         problem = system or rm.datasets.load(name)
@@ -217,7 +223,13 @@ def evolution(system: Any = None) -> Explorer:
 
 @forgiving
 def ablation(system: Any = None) -> Explorer:
-    """Take the Lévy step out, and see where each seed's run ends."""
+    """Take the Lévy step out, and see where each seed's run ends.
+
+    Parameters
+    ----------
+    system : RedundancyProblem, optional
+        By default, a menu of the four bundled problems.
+    """
     variants = rm.studies.LEVY_VARIANTS
 
     def scene(figure: Figure, name: str, runs: int, progress: Progress) -> Scene:
@@ -246,13 +258,9 @@ def ablation(system: Any = None) -> Explorer:
 
         def draw() -> str:
             for row, hit in enumerate(hits):
-                left.scatter(
-                    range(runs),
-                    [row] * runs,
-                    min(60, 40_000 / runs**2),
-                    np.where(hit, GREEN, "white"),
-                    edgecolors=GREEN,
-                )
+                area = min(60, 40_000 / runs**2)
+                fill = np.where(hit, GREEN, "white")
+                left.scatter(range(runs), [row] * runs, area, fill, edgecolors=GREEN)
                 right.plot(rm.studies.wilson_interval(hit.sum(), runs), [row] * 2, color=GREEN)
                 right.plot(hit.mean(), row, "o", color=GREEN)
             return f"Hits in {runs} runs: " + "; ".join(
@@ -280,7 +288,13 @@ def ablation(system: Any = None) -> Explorer:
 
 @forgiving
 def proof(system: Any = None) -> Explorer:
-    """Play branch and bound on one question: how much of the money should the first block get?"""
+    """Play branch and bound on one question: how much of the money should the first block get?
+
+    Parameters
+    ----------
+    system : RedundancyProblem, optional
+        By default, a menu of the four bundled problems.
+    """
 
     def scene(figure: Figure, name: str, budget: int, progress: Progress) -> Scene:
         problem = system or rm.datasets.load(name)

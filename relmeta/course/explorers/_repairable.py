@@ -28,7 +28,13 @@ from relmeta.plots import BLUE, COLORS, ORANGE, RED, age_label, ages_of
 
 @forgiving
 def intensity(data: Any = None) -> Explorer:
-    """Drag the improved NHPP's shape and share, to fit a record of repairable systems."""
+    """Drag the improved NHPP's shape and share, to fit a record of repairable systems.
+
+    Parameters
+    ----------
+    data : Events, optional
+        By default, the Halfbeak's engine.
+    """
     record = data or rm.datasets.load("halfbeak")
     best, t, count = rm.fit(record, "improved-nhpp"), ages_of(record), len(record.times)
 
@@ -40,12 +46,8 @@ def intensity(data: Any = None) -> Explorer:
         left, right = figure.subplots(1, 2)
         key(rm.plots.mean_cumulative_plot(record, left), {"your model": {"color": BLUE}})
         grid = grid_over([(0.3, 12), (0, 1)], 40)
-        landscape(
-            right,
-            grid[0],
-            grid[1],
-            np.apply_along_axis(lambda p: -model_at(*p).loglik(record), 0, grid),
-        )
+        heights = np.apply_along_axis(lambda p: -model_at(*p).loglik(record), 0, grid)
+        landscape(right, grid[0], grid[1], heights)
         right.set(xlabel="shape β", ylabel="power term's share p", title="darker is likelier")
 
         def draw(beta: float, share: float) -> str:
@@ -80,7 +82,17 @@ def intensity(data: Any = None) -> Explorer:
 
 @forgiving
 def antibodies(data: Any = None, function: Callable | None = None, bounds: Any = None) -> Explorer:
-    """Play immune cloning, bit by bit, on a record's likelihood or a function of two variables."""
+    """Play immune cloning, bit by bit, on a record's likelihood or a function of two variables.
+
+    Parameters
+    ----------
+    data : Events, optional
+        The record to which the improved NHPP is fitted. By default, a menu of bundled records.
+    function : callable, optional
+        Your own function to minimise in place of that, of one point given as an array.
+    bounds : two (low, high) pairs, optional
+        The range of each variable. Give it with `function`.
+    """
     bits, clones = 10, 8
     own = as_problem(function, bounds, variables=2) if function else None
 
@@ -129,14 +141,8 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
             for value in False, True:
                 for flipped, color in (False, "0.3"), (True, RED):
                     chosen = (family == value) & ((family != family[0]) == flipped)
-                    table.plot(
-                        across[chosen],
-                        rows[chosen],
-                        "s",
-                        ms=8,
-                        mec=color,
-                        mfc=color if value else "white",
-                    )
+                    fill = color if value else "white"
+                    table.plot(across[chosen], rows[chosen], "s", ms=8, mec=color, mfc=fill)
             shares = family @ 2.0 ** np.arange(bits)[::-1] / (2**bits - 1)
             points = box[:, 0] + shares * np.ptp(box, axis=1)
             costs = cost(points.T)
@@ -188,7 +194,15 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
 
 @forgiving
 def overhaul(data: Any = None, model: Any = "improved-nhpp") -> Explorer:
-    """Drag the age of overhaul, and watch what it costs."""
+    """Drag the age of overhaul, and watch what it costs.
+
+    Parameters
+    ----------
+    data : Events, optional
+        By default, a menu of bundled records.
+    model : str or model
+        Any model of repairable systems that `rm.fit` takes.
+    """
 
     def scene(figure: Figure, name: str) -> Scene:
         record = data or rm.datasets.load(name)

@@ -117,12 +117,10 @@ def cycle() -> Explorer:
             )
 
         def grab(pointer: Pointer) -> dict[str, str] | None:
+            if pointer.ax is not box:
+                return None
             place = np.clip([pointer.x, pointer.y], 0, 1)
-            return (
-                {"string": strings.show(strings.encode(place, square, 3), 2)}
-                if pointer.ax is box
-                else None
-            )
+            return {"string": strings.show(strings.encode(place, square, 3), 2)}
 
         return Scene(draw, grab=grab)
 

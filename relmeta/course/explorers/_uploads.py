@@ -91,7 +91,8 @@ class _FilePanel(Panel):
                 f"<details><summary>{title}</summary>{body}</details>"
                 for title, body in folded.items()
             )
-            self.say(f"Showing {'the example, ' * (source is self.example)}{name}.")
+            shown = f"the example, {name}" if source is self.example else name
+            self.say(f"Showing {shown}.")
 
         self.remember()
 
@@ -254,7 +255,7 @@ class _SystemPanel(_FilePanel):
             "print(design)",
             "design.plot()",
         ]
-        return Report.of_design(design, seconds / 3 * design.proved), lines
+        return Report.of_design(design, seconds / 3 if design.proved else 0), lines
 
 
 def _text(label: str, hint: str) -> widgets.Text:
@@ -302,10 +303,8 @@ def your_system() -> _FilePanel:
         "target": _text("target", "0.98, to find the least cost"),
         "time_limit": slider("time limit (s)", 15, 1, 120),
     }
-    controls["limits"].value, controls["time_limit"].continuous_update = (
-        "cost=130, weight=191",
-        False,
-    )
+    controls["limits"].value = "cost=130, weight=191"
+    controls["time_limit"].continuous_update = False
     return _SystemPanel(
         "Which of your limits holds reliability back most?", bundled("data") / "fyffe.csv", controls
     )

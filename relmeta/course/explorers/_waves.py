@@ -53,11 +53,9 @@ def wave_shapes() -> Explorer:
             )
 
         def grab(pointer: Pointer) -> dict[str, float] | None:
-            return (
-                {"alpha": np.pi / max(pointer.x, 0.1), "gamma": pointer.y}
-                if pointer.ax is left
-                else None
-            )
+            if pointer.ax is not left:
+                return None
+            return {"alpha": np.pi / max(pointer.x, 0.1), "gamma": pointer.y}
 
         return Scene(draw, grab=grab)
 
@@ -78,7 +76,14 @@ def wave_shapes() -> Explorer:
 
 @forgiving
 def trading_peaks(data: Any = None) -> Explorer:
-    """Drag one of the short failure times, and watch Type I's peaks trade places."""
+    """Drag one of the short failure times, and watch Type I's peaks trade places.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        Up to 500 exact or censored times, on which Type I finds a wave. By default, the gaps
+        between the Halfbeak's failures.
+    """
     from scipy.special import sici
 
     record = data or rm.datasets.load("halfbeak").gaps()
@@ -165,7 +170,19 @@ def bounding(
     span: tuple[float, float],
     labels: tuple[str, str] = ("x", "value"),
 ) -> Explorer:
-    """Play branch and bound for the highest `value(x)`, where `bound(a, b)` is a ceiling on it."""
+    """Play branch and bound, for the highest value of a function of one variable.
+
+    Parameters
+    ----------
+    value : callable
+        ``value(x)`` is the function to search.
+    bound : callable
+        ``bound(a, b)`` is a ceiling on ``value(x)`` for every x between a and b.
+    span : (float, float)
+        The range of x.
+    labels : (str, str)
+        For the horizontal and the vertical axis.
+    """
 
     def scene(figure: Figure) -> Scene:
         return bounding_scene(figure, value, bound, span, labels, maximise=True)
@@ -185,7 +202,15 @@ def bounding(
 
 @forgiving
 def e_scores(data: Any = None, model: Any = "wave-1") -> Explorer:
-    """Push the first two parameters off their estimates, and see the e-scores react."""
+    """Push the first two parameters off their estimates, and see the e-scores react.
+
+    Parameters
+    ----------
+    data : Lifetimes, optional
+        With exact failure times. By default, a menu of the gaps in bundled records.
+    model : str or model
+        Any lifetime model that `rm.fit` takes.
+    """
 
     first, second = ("α", "γ") if model == "wave-1" else ("first", "second")
 
