@@ -53,6 +53,10 @@ MOVED = {
 }
 
 
+# Keyword defaults as they were released, where today's are written otherwise.
+RELEASED_DEFAULTS = {"relmeta.optimize._minimize.minimize": {"max_evaluations": 50_000}}
+
+
 def _translated(name: str, table: dict[str, str]) -> str:
     """Replace the longest leading part of a dotted name that the table knows."""
     package, *parts = name.split(".")

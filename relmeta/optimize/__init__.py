@@ -1,4 +1,9 @@
-"""Metaheuristics behind one function, `minimize`. Nothing here knows about reliability."""
+"""Metaheuristics behind one function, `minimize`. Nothing here knows about reliability.
+
+Each paper's loop is the first function of its file: `lambda_algorithm.py` (with `strings.py`),
+`annealing.py`, `levy_de.py` and `immune_clone.py`. `lambda_refined.py` is our own. All search
+the unit cube; `_search.py` maps it to your box, counts evaluations and keeps the best point.
+"""
 
 from . import functions, strings
 from ._constraints import Constraints as Constraints

@@ -1,14 +1,19 @@
 """Constraints. One rule serves every method: a point is charged for how far it breaks them."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
-from .._common import Array, require
+from .._common import Array, require, require_numbers
 
 SEVERITY = 1e3  # a typical violation costs this many times the objective's typical size
+NOT_KEPT = (
+    "keep_feasible=True is not honoured: these methods also try points that break a constraint, "
+    "though the answer is the best feasible one. Where your function is undefined, return NaN."
+)
 
 
 class Constraints:
@@ -27,6 +32,7 @@ class Constraints:
         tolerance: float = 1e-4,
         penalty: float | None = None,
     ) -> None:
+        require_numbers(equality_tolerance=tolerance, penalty=penalty or 0)
         require(penalty is None or penalty > 0, "penalty must be positive.")
         require(tolerance >= 0, "equality_tolerance must not be negative.")
         self.listed = list(constraints) if isinstance(constraints, list | tuple) else [constraints]
@@ -38,6 +44,8 @@ class Constraints:
             require(
                 np.all(np.less_equal(each.lb, each.ub)), "A constraint's lb must be at most its ub."
             )
+            if np.any(each.keep_feasible):
+                warnings.warn(NOT_KEPT, stacklevel=3)
         self.vectorized, self.tolerance, self.penalty = vectorized, tolerance, penalty
         self._weights: Array | None = None
         self._record, self._first_worst = np.inf, -np.inf

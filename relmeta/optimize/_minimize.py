@@ -10,6 +10,7 @@ from scipy.optimize import OptimizeResult
 
 from .._common import Seed, require, require_count
 from ._constraints import Constraints
+from ._scipy_compat import asks_to_stop, own_settings
 from ._search import BudgetSpent, Search, States, read_bounds
 from .annealing import annealing
 from .immune_clone import immune_clone
@@ -25,7 +26,11 @@ METHODS: dict[str, Callable[..., States]] = {
     "immune-clone": immune_clone,
 }
 
-# What each paper states, with our own additions switched off and a budget that does not bind.
+USUAL_BUDGET = 50_000
+# The entries of a state that are points, and so are given in the user's coordinates.
+PLACES = ("points", "window", "origins", "mutants", "trials", "newcomers", "jump")
+
+# What each paper states, with our own additions switched off.
 PAPER_SETTINGS: dict[str, dict[str, Any]] = {
     "lambda": {"digits": 4, "restarts": False},
     "annealing": {
@@ -50,30 +55,8 @@ PAPER_SETTINGS: dict[str, dict[str, Any]] = {
         "mutation_rate": 0.005,
         "gray": False,
         "generations": 500,
-        "max_evaluations": 1_000_000,
+        "usual_budget": 1_000_000,  # so that all 500 run, unless max_evaluations is given
     },
-}
-
-
-# What to do in place of each other argument of SciPy's differential_evolution.
-INSTEAD = {
-    "workers": "Use vectorized=True, or run many searches with rm.race(..., workers=).",
-    "tol": "Stop a run with max_evaluations=, or with a callback.",
-    "atol": "Stop a run with max_evaluations=, or with a callback.",
-    "polish": "Pass the result's x to scipy.optimize.minimize.",
-    "init": "Give the first points as the rows of x0=.",
-    "strategy": "Give levy-de your own mutate=.",
-    "disp": "Print from a callback=.",
-    "updating": "Every method evaluates a whole generation at once.",
-    "popsize": "Annealing has walkers=.",
-    "maxiter": "Use max_evaluations=.",
-}
-AS_IT_IS = {
-    "workers": 1,
-    "polish": False,
-    "disp": False,
-    "updating": "deferred",
-    "strategy": "best1bin",
 }
 
 
@@ -83,7 +66,7 @@ def minimize(
     method: str = "levy-de",
     *,
     rng: Seed = None,
-    max_evaluations: int = 50_000,
+    max_evaluations: int | None = None,
     vectorized: bool = False,
     integrality: Any = None,
     callback: Callable[..., Any] | None = None,
@@ -104,8 +87,9 @@ def minimize(
     bounds : sequence of (low, high), or scipy.optimize.Bounds
     method : {"levy-de", "lambda", "lambda-refined", "annealing", "immune-clone"}
     rng : int or numpy.random.Generator, optional
-    max_evaluations : int
-        The most points `fun` is asked about. Never exceeded.
+    max_evaluations : int, optional
+        The most points `fun` is asked about. Never exceeded. By default 50,000, or the
+        `usual_budget` that a paper's settings name.
     vectorized : bool
         If true, `fun` takes an array (variables, points) and returns one value per point.
     integrality : sequence of bool, optional
@@ -146,7 +130,11 @@ def minimize(
     if "seed" in settings:
         require(rng is None, "Give rng or seed, not both.")
         rng = settings.pop("seed")
-    settings = _own_settings(method, settings, variables=len(read_bounds(bounds)[0]))
+    usual_budget = settings.pop("usual_budget", USUAL_BUDGET)
+    max_evaluations = usual_budget if max_evaluations is None else max_evaluations
+    require(method in METHODS, f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
+    known = list(inspect.signature(METHODS[method]).parameters)[2:]
+    settings = own_settings(method, known, settings, variables=len(read_bounds(bounds)[0]))
     args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
     if isinstance(max_evaluations, float) and max_evaluations % 1 == 0:  # such as 1e6
         max_evaluations = int(max_evaluations)
@@ -165,7 +153,9 @@ def minimize(
             history.append((search.evaluations, search.best_value))
             if record:
                 states.append(_in_box(state, search))
-            if callback is not None and _asks_to_stop(callback, search, state, len(history)):
+            if callback is not None and asks_to_stop(
+                callback, _summary(search, state, len(history))
+            ):
                 success, message = False, "The callback asked to stop."
                 break
     except BudgetSpent:
@@ -192,23 +182,6 @@ def minimize(
     return result
 
 
-def _own_settings(method: str, settings: dict[str, Any], variables: int) -> dict[str, Any]:
-    """Translate SciPy's arguments, and refuse any that the method does not have."""
-    require(method in METHODS, f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
-    known, own = list(inspect.signature(METHODS[method]).parameters)[2:], {}
-    for name, value in settings.items():
-        theirs = {"popsize": "population", "maxiter": "generations"}.get(name)
-        if name in known:
-            own[name] = value
-        elif theirs in known:
-            require(theirs not in settings, f"Give {name} or {theirs}, not both.")
-            own[theirs] = value * variables if name == "popsize" else value
-        elif name not in AS_IT_IS or value != AS_IT_IS[name]:
-            advice = INSTEAD.get(name, f"It has: {', '.join(known)}.")
-            raise ValueError(f"{method} has no setting {name!r}. {advice}")
-    return own
-
-
 def _summary(search: Search, state: dict[str, Any], generations: int) -> OptimizeResult:
     best = search.best_x.copy()
     result = OptimizeResult(x=best, fun=search.best_value, nfev=search.evaluations, nit=generations)
@@ -224,31 +197,6 @@ def _summary(search: Search, state: dict[str, Any], generations: int) -> Optimiz
 
 def _in_box(state: dict[str, Any], search: Search) -> dict[str, Any]:
     """Copy a state, with its points in the user's coordinates."""
-    located = {key: search.to_box(state[key]) for key in ("points", "window") if key in state}
+    located = {key: search.to_box(np.array(state[key])) for key in PLACES if key in state}
     best = {"x": search.best_x, "fun": search.best_value, "nfev": search.evaluations}
     return state | located | best | {"values": state["values"].copy()}
-
-
-class _Point(np.ndarray):
-    """For ``callback(*args)``: the best point as in SciPy, with the result's fields as well."""
-
-
-def _asks_to_stop(
-    callback: Callable[..., Any], search: Search, state: dict[str, Any], generations: int
-) -> bool:
-    progress = _summary(search, state, generations)
-    parameters = inspect.signature(callback).parameters
-    try:
-        if set(parameters) == {"intermediate_result"}:
-            return bool(callback(intermediate_result=progress))
-        if (
-            len(parameters) == 1
-            and next(iter(parameters.values())).kind != inspect.Parameter.VAR_POSITIONAL
-        ):
-            return bool(callback(progress))
-        x = progress.x.view(_Point) if len(parameters) == 1 else progress.x
-        if isinstance(x, _Point):
-            vars(x).update(progress)
-        return bool(callback(x, progress.convergence))
-    except StopIteration:
-        return True

@@ -1,8 +1,8 @@
 """What every optimiser sees of a problem: a unit cube, and a budget of evaluations."""
 
 from collections.abc import Callable, Iterator
-from itertools import count
-from typing import Any, SupportsFloat, TypeAlias
+from itertools import islice
+from typing import Any, SupportsFloat, TypeAlias, TypeVar
 
 import numpy as np
 from scipy.optimize import Bounds
@@ -12,18 +12,23 @@ from ._constraints import Constraints
 
 # An optimiser yields one state a generation: "points", their "values", and numbers of its own.
 States: TypeAlias = Iterator[dict[str, Any]]
+Item = TypeVar("Item")
 
 
 class BudgetSpent(Exception):
     """Raised inside an optimiser when it asks for more evaluations than are left, or need be."""
 
 
-def count_up_to(generations: int | None) -> Iterator[int]:
-    """Number the generations; without a limit, only the budget ends the run."""
-    if generations is None:
-        return count()
-    require_count("generations", generations)
-    return iter(range(generations))
+def up_to(generations: int | None, items: Iterator[Item]) -> Iterator[Item]:
+    """Take one item a generation. With no limit on those, only the budget ends the run."""
+    if generations is not None:
+        require_count("generations", generations)
+    return islice(items, generations)
+
+
+def require_switch(name: str, value: object) -> None:
+    """Refuse text such as "no", which Python would take for True."""
+    require(not isinstance(value, str), f"{name} must be True or False, not {value!r}.")
 
 
 def read_bounds(bounds: Any) -> tuple[Array, Array]:

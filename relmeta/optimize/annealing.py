@@ -1,18 +1,118 @@
-"""Simulated annealing with geometric cooling."""
+"""Simulated annealing. Start reading at `anneal`, which is the paper's loop.
 
-from collections.abc import Callable
+After Sarhan and Karawia, "Parameters estimation of the generalized linear failure rate
+distribution using simulated annealing algorithm".
+"""
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 import numpy as np
 
-from .._common import Array, require, require_count
+from .._common import Array, quietly, require, require_count, require_numbers
 from ._search import Search, States, reflect
 
-TARGET_ACCEPTANCE = 0.3
+Acceptance: TypeAlias = Callable[[Array, float], Array]
+TARGET_ACCEPTANCE = 0.3  # the share of moves that the adaptive step aims to have accepted
+
+
+def anneal(
+    search: Search,
+    rng: np.random.Generator,
+    S: Array,  # the current solution, a point in the unit cube; one row for each walker
+    g: Array,  # its value, g(S)
+    temperatures: Iterable[float],  # T₀, ρT₀, ρ²T₀, ... down to T_f
+    repetitions: int,  # the paper's I
+    neighbourhood: "ProportionalSteps | AdaptiveSteps",
+    acceptance: Acceptance,  # `metropolis`
+) -> States:
+    """The paper's Table 1. `search` keeps the best solution, S*, and ends the run on budget."""
+    for T in temperatures:
+        moves = MoveLog(S)  # only so that the run can be replayed
+        for _ in range(repetitions):
+            S_i = neighbourhood.draw(S, rng)
+            g_i = search.evaluate(S_i)
+            delta = increase(g, g_i)  # Δ = g(Sᵢ) − g(S)
+            p = acceptance(delta, T)  # 1 if Δ ≤ 0, and otherwise exp(−Δ / T)
+            accepted = rng.random(len(S)) < p
+            S[accepted] = S_i[accepted]
+            g[accepted] = g_i[accepted]
+            neighbourhood.after_move(accepted)
+            moves.add(S_i, accepted)
+        neighbourhood.after_cooling()
+        yield {"points": S, "values": g, "temperature": T, **moves.summary()}
 
 
 def metropolis(increase: Array, temperature: float) -> Array:
     """Return the chance of accepting a move: min(1, exp(−increase / temperature))."""
     return np.exp(-np.maximum(increase, 0) / temperature)
+
+
+@quietly
+def increase(before: Array, after: Array) -> Array:
+    """Return after − before. A move from ∞ to ∞ is no increase, so a lost walker can wander."""
+    return np.where(after == before, 0.0, after - before)
+
+
+class ProportionalSteps:
+    """The paper's rule: the step shrinks with T. That it is normal is reconstructed."""
+
+    def __init__(self, step: float, rho: float) -> None:
+        self.step, self.rho = step, rho
+
+    def draw(self, S: Array, rng: np.random.Generator) -> Array:
+        return reflect(rng.normal(S, self.step))
+
+    def after_move(self, accepted: Array) -> None:
+        """This rule learns nothing from a move."""
+
+    def after_cooling(self) -> None:
+        self.step *= self.rho
+
+
+class AdaptiveSteps:
+    """Our addition: move one variable at a time, and let each learn its own step."""
+
+    def __init__(self, step: float, walkers: int, variables: int) -> None:
+        self.steps = np.full((walkers, variables), float(step))
+        self.variable = 0  # whose turn it is
+
+    def draw(self, S: Array, rng: np.random.Generator) -> Array:
+        j, S_i = self.variable, S.copy()
+        S_i[:, j] = reflect(rng.normal(S[:, j], self.steps[:, j]))
+        return S_i
+
+    def after_move(self, accepted: Array) -> None:
+        """Lengthen the step after an accepted move, and shorten it after a refused one."""
+        j = self.variable
+        grown = self.steps[:, j] * np.exp(0.5 * (accepted - TARGET_ACCEPTANCE))
+        self.steps[:, j] = np.minimum(grown, 1.0)
+        self.variable = (j + 1) % self.steps.shape[1]
+
+    def after_cooling(self) -> None:
+        """This rule does not look at the temperature."""
+
+
+class MoveLog:
+    """The moves that were tried at one temperature."""
+
+    def __init__(self, S: Array) -> None:
+        self.origins = S.copy()
+        self.trials: list[Array] = []
+        self.taken: list[Array] = []
+
+    def add(self, trial: Array, accepted: Array) -> None:
+        self.trials.append(trial)
+        self.taken.append(accepted)
+
+    def summary(self) -> dict[str, object]:
+        share = np.count_nonzero(np.concatenate(self.taken)) / (len(self.taken) * len(self.origins))
+        return {
+            "origins": self.origins,
+            "trials": self.trials,
+            "taken": self.taken,
+            "accepted": share,
+        }
 
 
 def annealing(
@@ -25,23 +125,26 @@ def annealing(
     step: float = 0.3,
     step_rule: str = "adaptive",
     walkers: int | None = None,
-    acceptance: Callable[[Array, float], Array] = metropolis,
+    acceptance: Acceptance = metropolis,
 ) -> States:
     """Walk at random, accepting uphill moves less often as the temperature falls.
 
     Sarhan and Karawia state the Metropolis rule, T ← ρT and a step proportional to T.
-    The normal step and the number of repetitions are reconstructed. The adaptive step
-    and several walkers are added.
+    The normal step, its first size and the number of repetitions are reconstructed. The
+    adaptive step and several walkers are added.
 
     Parameters
     ----------
+    search, rng
+        Given by `minimize`: the objective on the unit cube, and the random generator.
     start_temperature : float, optional
-        By default, one at which a typical uphill move is accepted 80% of the time.
+        T₀. By default, one at which a typical uphill move is accepted 80% of the time.
     final_temperature : float
+        T_f, at which the run ends.
     cooling : float
         ρ, between 0 and 1.
     repetitions : int, optional
-        Moves at each temperature. By default the budget is shared among the levels.
+        I, the moves at each temperature. By default the budget is shared among the levels.
     step : float
         The first step's standard deviation, as a share of the box.
     step_rule : {"adaptive", "proportional"}
@@ -50,9 +153,17 @@ def annealing(
         Independent walks. By default one for the paper's rule, otherwise up to eight.
     acceptance : callable
         ``acceptance(increase, temperature)``, the chance of accepting each move.
+
+    Yields
+    ------
+    dict
+        For each `temperature`: the walkers' `origins`, their `trials`, which were `taken`, the
+        share `accepted`, and the `points` and `values` that they reached.
     """
+    require_numbers(cooling=cooling, step=step, final_temperature=final_temperature)
     require(0 < cooling < 1, "cooling must lie between 0 and 1.")
     require(step > 0 and final_temperature > 0, "step and final_temperature must be positive.")
+    require(callable(acceptance), "acceptance must be a function.")
     rules = ("adaptive", "proportional")
     require(step_rule in rules, "step_rule must be 'adaptive' or 'proportional'.")
     adaptive = step_rule == "adaptive"
@@ -60,39 +171,26 @@ def annealing(
         walkers = min(8, 1 + search.budget // (2000 * search.dimension)) if adaptive else 1
     require_count("walkers", walkers)
 
-    points = search.first_points(walkers, rng)
-    values = search.evaluate(points)
+    S = search.first_points(walkers, rng)
+    g = search.evaluate(S)
     if start_temperature is None:
         start_temperature = _warm_enough(search, rng)
         final_temperature *= min(1.0, start_temperature)  # an objective on a tiny scale
-    require(start_temperature > final_temperature, "start_temperature must be above the final one.")
-    levels = int(np.ceil(np.log(final_temperature / start_temperature) / np.log(cooling)))
+    levels = _levels(start_temperature, final_temperature, cooling)
+    temperatures = (start_temperature * cooling**level for level in range(levels))  # eq. 4.2
     if repetitions is None:
-        repetitions = max(1, (search.budget - search.evaluations) // (levels * walkers))
+        left = search.budget - search.evaluations
+        repetitions = max(1, left // (levels * walkers))
     require_count("repetitions", repetitions)
+    steps = AdaptiveSteps(step, *S.shape) if adaptive else ProportionalSteps(step, cooling)
+    yield from anneal(search, rng, S, g, temperatures, repetitions, steps, quietly(acceptance))
 
-    steps = np.full(points.shape, float(step))
-    for level in range(levels):
-        temperature = start_temperature * cooling**level
-        accepted = 0.0
-        for repetition in range(repetitions):
-            # The adaptive rule moves one variable at a time, so each learns its own step.
-            turn = (level * repetitions + repetition) % search.dimension
-            moving = slice(turn, turn + 1) if adaptive else slice(None)
-            trials = points.copy()
-            trials[:, moving] = reflect(rng.normal(points[:, moving], steps[:, moving]))
-            trial_values = search.evaluate(trials)
-            with np.errstate(invalid="ignore", over="ignore"):
-                increase = np.where(trial_values == values, 0.0, trial_values - values)
-                taken = rng.random(walkers) < acceptance(increase, temperature)
-            points[taken], values[taken] = trials[taken], trial_values[taken]
-            accepted += np.count_nonzero(taken) / (walkers * repetitions)
-            if adaptive:
-                grown = steps[:, turn] * np.exp(0.5 * (taken - TARGET_ACCEPTANCE))
-                steps[:, turn] = np.minimum(grown, 1.0)
-        if not adaptive:
-            steps *= cooling
-        yield {"points": points, "values": values, "temperature": temperature, "accepted": accepted}
+
+def _levels(T_0: float, T_f: float, rho: float) -> int:
+    """Count the temperatures T₀, ρT₀, ρ²T₀, ... that are above T_f."""
+    require_numbers(start_temperature=T_0)
+    require(T_f < T_0 < np.inf, "start_temperature must be finite, and above the final one.")
+    return int(np.ceil(np.log(T_f / T_0) / np.log(rho)))
 
 
 def _warm_enough(search: Search, rng: np.random.Generator) -> float:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._common import Array, Seed, require
+from .._common import Array, Seed, require, require_count
 
 __all__ = [
     "PAPER_PROBLEMS",
@@ -27,6 +28,14 @@ __all__ = [
 ]
 
 
+def _points(x: ArrayLike) -> Array:
+    """Take a list, or a single number, as well as an array."""
+    try:
+        return np.atleast_1d(np.asarray(x, dtype=float))
+    except (TypeError, ValueError):
+        raise ValueError("x must be a point, such as [0, 0], or (variables, points).") from None
+
+
 def _index(x: Array) -> Array:
     """Return 1, …, n, shaped to multiply x."""
     return np.arange(1, len(x) + 1).reshape(-1, *[1] * (np.ndim(x) - 1))
@@ -37,53 +46,62 @@ def _twentieth_power(x: Array) -> Array:
     return np.square(np.square(fourth)) * fourth
 
 
-def sphere(x: Array) -> Array:
+def sphere(x: ArrayLike) -> Array:
     """Σ xᵢ². Not in the paper: the easiest problem, as a baseline."""
+    x = _points(x)
     return np.square(x).sum(axis=0)
 
 
-def ackley(x: Array) -> Array:
+def ackley(x: ArrayLike) -> Array:
     """20 + e − 20 exp(−0.2 √mean(xᵢ²)) − exp(mean(cos 2πxᵢ))."""
+    x = _points(x)
     radius = np.sqrt(np.mean(x**2, axis=0))
     ripple = np.mean(np.cos(2 * np.pi * x), axis=0)
     return -20 * np.expm1(-0.2 * radius) - np.e * np.expm1(ripple - 1)
 
 
-def dixon_price(x: Array) -> Array:
+def dixon_price(x: ArrayLike) -> Array:
     """(x₁ − 1)² + Σᵢ₌₂ i (2xᵢ² − xᵢ₋₁)²."""
+    x = _points(x)
     return (x[0] - 1) ** 2 + np.sum(_index(x)[1:] * (2 * x[1:] ** 2 - x[:-1]) ** 2, axis=0)
 
 
-def griewank(x: Array) -> Array:
+def griewank(x: ArrayLike) -> Array:
     """1 + Σ xᵢ²/4000 − Π cos(xᵢ/√i)."""
+    x = _points(x)
     return sphere(x) / 4000 + (1 - np.prod(np.cos(x / np.sqrt(_index(x))), axis=0))
 
 
-def levy(x: Array) -> Array:
+def levy(x: ArrayLike) -> Array:
     """sin²πy₁ + Σᵢ<ₙ (yᵢ−1)²(1 + 10 sin²(πyᵢ+1)) + (yₙ−1)²(1 + sin²2πyₙ), y = 1 + (x−1)/4."""
+    x = _points(x)
     y = 1 + (x - 1) / 4
     middle = np.sum((y[:-1] - 1) ** 2 * (1 + 10 * np.sin(np.pi * y[:-1] + 1) ** 2), axis=0)
     last = (y[-1] - 1) ** 2 * (1 + np.sin(2 * np.pi * y[-1]) ** 2)
     return np.sin(np.pi * y[0]) ** 2 + middle + last
 
 
-def michalewicz(x: Array) -> Array:
+def michalewicz(x: ArrayLike) -> Array:
     """−Σ sin(xᵢ) sin²⁰(i xᵢ²/π)."""
+    x = _points(x)
     return -np.sum(np.sin(x) * _twentieth_power(np.sin(_index(x) * x**2 / np.pi)), axis=0)
 
 
-def rastrigin(x: Array) -> Array:
+def rastrigin(x: ArrayLike) -> Array:
     """10n + Σ (xᵢ² − 10 cos 2πxᵢ)."""
+    x = _points(x)
     return np.sum(x**2 + 10 * (1 - np.cos(2 * np.pi * x)), axis=0)
 
 
-def rosenbrock(x: Array) -> Array:
+def rosenbrock(x: ArrayLike) -> Array:
     """Σ 100 (xᵢ₊₁ − xᵢ²)² + (xᵢ − 1)²."""
+    x = _points(x)
     return np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (x[:-1] - 1) ** 2, axis=0)
 
 
-def sin20(x: Array) -> Array:
+def sin20(x: ArrayLike) -> Array:
     """−Σ sin²⁰ xᵢ. The paper maximises the sum, so its values have the other sign."""
+    x = _points(x)
     return -np.sum(_twentieth_power(np.sin(x)), axis=0)
 
 
@@ -91,10 +109,11 @@ def sin20(x: Array) -> Array:
 class Problem:
     """A function to minimise on a box.
 
-    Attributes
+    Parameters
     ----------
     name : str
     fun : callable
+        Takes one point as an array, and returns its value.
     bounds : sequence of (low, high)
     minimum : float
         The least value, against which success is judged.
@@ -144,10 +163,24 @@ _DOMAINS = {
 
 
 def problem(name: str, variables: int = 2, domain: tuple[float, float] | None = None) -> Problem:
-    """Return a test function as a `Problem`, on the paper's domain unless another is given."""
-    require(name in _DOMAINS, f"Unknown function {name!r}. Choose from: {', '.join(_DOMAINS)}.")
+    """Return a test function as a `Problem`, with its minimum.
+
+    Parameters
+    ----------
+    name : str
+        "sphere", "ackley", "dixon-price", "griewank", "levy", "michalewicz", "rastrigin",
+        "rosenbrock" or "sin20".
+    variables : int
+    domain : (low, high), optional
+        The range of every variable. By default, the paper's.
+    """
+    require_count("variables", variables)
+    require(domain is None or np.shape(domain) == (2,), "domain must be a pair (low, high).")
+    require(
+        str(name) in _DOMAINS, f"Unknown function {name!r}. Choose from: {', '.join(_DOMAINS)}."
+    )
     fun, *usual = _DOMAINS[name]
-    bounds = np.tile(np.array(domain or usual, dtype=float), (variables, 1))
+    bounds = np.tile(np.array(usual if domain is None else domain, dtype=float), (variables, 1))
     label, index = f"{name}-{variables}", np.arange(1, variables + 1)
     if name == "michalewicz":
         # Each term has one variable, so a fine grid finds the minimum. Outside its box the

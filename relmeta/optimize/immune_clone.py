@@ -1,16 +1,84 @@
-"""Immune clonal selection on binary antibodies."""
+"""The immune clone algorithm. Start reading at `clone_and_select`, the paper's loop.
+
+After Ren, Rui and Lei, "Immune clone maximum likelihood estimation of improved
+non-homogeneous Poisson process model parameters".
+"""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
-from .._common import Array, require, require_count
-from ._search import Search, States, count_up_to
+from .._common import Array, require, require_count, require_numbers
+from ._search import Search, States, require_switch, up_to
+
+Mutation: TypeAlias = Callable[[Array, Array, float], Array]
+
+
+def clone_and_select(
+    search: Search,
+    rng: np.random.Generator,
+    N: int,  # antibodies in the population
+    M: int,  # clones of each selected antibody
+    Pm: float,  # the chance that a bit flips
+    n: int,  # how many of the best are selected
+    m: int,  # how many of the worst are replaced
+    code: "BitCode",
+    mutate: Mutation,  # `flip_bits`
+) -> States:
+    """The paper's steps 2 to 4. A low value is a high affinity. `search` ends the run on budget."""
+    antibodies = code.encode(search.first_points(N, rng))  # (antibodies, variables, bits)
+    values = search.evaluate(code.decode(antibodies))
+    while True:
+        ranking = np.argsort(values, kind="stable")  # the best first
+        antibodies, values = antibodies[ranking], values[ranking]
+
+        # Clone each of the n best M times, and mutate the clones. Draw m random newcomers.
+        parents = antibodies[:n].copy()
+        clones = np.repeat(parents, M, axis=0)
+        clones = np.asarray(mutate(clones, rng.random(clones.shape), Pm), dtype=bool)
+        newcomers = rng.random((m, search.dimension, code.bits)) < 0.5
+        tried = code.decode(np.concatenate([clones, newcomers]))
+        scores = search.evaluate(tried)
+
+        # Each parent gives way to its best clone, if that clone is no worse.
+        best_clones = M * np.arange(n) + scores[: n * M].reshape(n, M).argmin(axis=1)
+        beaten = np.flatnonzero(scores[best_clones] <= values[:n])
+        antibodies[beaten] = clones[best_clones[beaten]]
+        values[beaten] = scores[best_clones[beaten]]
+
+        # The newcomers take the place of the m worst.
+        antibodies[N - m :] = newcomers
+        values[N - m :] = scores[n * M :]
+
+        replay = {"parents": parents, "clones": clones, "origins": code.decode(parents)}
+        replay.update(trials=tried[: n * M], newcomers=tried[n * M :])
+        yield {"points": code.decode(antibodies), "values": values, **replay}
 
 
 def flip_bits(clones: Array, draws: Array, rate: float) -> Array:
     """Flip each bit whose uniform draw is below the mutation rate."""
     return clones ^ (draws < rate)
+
+
+class BitCode:
+    """Numbers from 0 to 1 as bits: in plain binary, or in Gray code, which is our addition."""
+
+    def __init__(self, bits: int, gray: bool) -> None:
+        self.bits, self.gray = bits, gray
+        self.powers = np.arange(bits - 1, -1, -1)  # the first bit is worth the most
+        self.worth = 2.0**self.powers
+        self.largest = 2.0**bits - 1
+
+    def encode(self, points: Array) -> Array:
+        numbers = np.rint(points * self.largest).astype(np.int64)
+        if self.gray:
+            numbers ^= numbers >> 1  # a Gray bit says whether two binary neighbours differ
+        return (numbers[..., None] >> self.powers) & 1 == 1
+
+    def decode(self, antibodies: Array) -> Array:
+        binary = np.logical_xor.accumulate(antibodies, axis=-1) if self.gray else antibodies
+        return binary @ self.worth / self.largest
 
 
 def immune_clone(
@@ -24,7 +92,7 @@ def immune_clone(
     bits: int = 30,
     gray: bool = True,
     generations: int | None = None,
-    mutate: Callable[[Array, Array, float], Array] = flip_bits,
+    mutate: Mutation = flip_bits,
 ) -> States:
     """Clone the best antibodies, mutate the clones, and replace the worst at random.
 
@@ -33,13 +101,17 @@ def immune_clone(
 
     Parameters
     ----------
+    search, rng
+        Given by `minimize`: the objective on the unit cube, and the random generator.
     population : int
+        N, the number of antibodies.
     clones : int
-        Copies made of each selected antibody: the paper's clone scale.
+        M, the clone scale: copies made of each selected antibody.
     selected, replaced : int, optional
-        How many of the best are cloned, and of the worst replaced. A tenth each by default.
+        n and m: how many of the best are cloned, and of the worst replaced. By default a
+        tenth each.
     mutation_rate : float, optional
-        The chance that a bit flips. By default three flips per antibody, on average.
+        Pm, the chance that a bit flips. By default three flips per antibody, on average.
     bits : int
         Bits per variable.
     gray : bool
@@ -48,8 +120,16 @@ def immune_clone(
         By default, until the budget is spent.
     mutate : callable
         ``mutate(clones, draws, rate)``, where `draws` holds one uniform number per bit.
+
+    Yields
+    ------
+    dict
+        Each generation's `points` and `values`; the bits of the `parents` and of their `clones`;
+        and as points, the parents (`origins`), the clones (`trials`) and the `newcomers`.
     """
     require_count("population", population, least=2)
+    require_switch("gray", gray)
+    require(callable(mutate), "mutate must be a function.")
     selected = max(1, population // 10) if selected is None else selected
     replaced = max(1, population // 10) if replaced is None else replaced
     for name, value in ("clones", clones), ("selected", selected), ("bits", bits):
@@ -58,40 +138,11 @@ def immune_clone(
     require(bits <= 52, "bits must be at most 52: a float holds no more.")
     require(selected + replaced <= population, "selected + replaced must not exceed population.")
     rate = min(0.3, 3 / (bits * search.dimension)) if mutation_rate is None else mutation_rate
+    require_numbers(mutation_rate=rate)
     require(0 <= rate <= 1, "mutation_rate must lie between 0 and 1.")
 
-    antibodies = _encode(search.first_points(population, rng), bits, gray)
-    values = search.evaluate(_decode(antibodies, gray))
-    for _ in count_up_to(generations):
-        ranking = np.argsort(values, kind="stable")
-        antibodies, values = antibodies[ranking], values[ranking]
-
-        copies = np.repeat(antibodies[:selected], clones, axis=0)
-        mutants = np.asarray(mutate(copies, rng.random(copies.shape), rate), dtype=bool)
-        newcomers = rng.random((replaced, search.dimension, bits)) < 0.5
-        scores = search.evaluate(_decode(np.concatenate([mutants, newcomers]), gray))
-
-        # Each parent gives way to its best clone, if that clone is no worse.
-        families = scores[: len(mutants)].reshape(selected, clones)
-        champions = families.argmin(axis=1) + clones * np.arange(selected)
-        parents = np.flatnonzero(scores[champions] <= values[:selected])
-        antibodies[parents] = mutants[champions[parents]]
-        values[parents] = scores[champions[parents]]
-
-        antibodies[population - replaced :] = newcomers
-        values[population - replaced :] = scores[len(mutants) :]
-        lineage = {"parents": copies[::clones], "clones": mutants}
-        yield {"points": _decode(antibodies, gray), "values": values, **lineage}
-
-
-def _decode(antibodies: Array, gray: bool) -> Array:
-    binary = np.logical_xor.accumulate(antibodies, axis=-1) if gray else antibodies
-    bits = binary.shape[-1]
-    return binary @ 2.0 ** np.arange(bits - 1, -1, -1) / (2.0**bits - 1)
-
-
-def _encode(points: Array, bits: int, gray: bool) -> Array:
-    numbers = np.rint(points * (2.0**bits - 1)).astype(np.int64)
-    if gray:
-        numbers ^= numbers >> 1
-    return (numbers[..., None] >> np.arange(bits - 1, -1, -1)) & 1 == 1
+    code = BitCode(bits, gray)
+    states = clone_and_select(
+        search, rng, population, clones, rate, selected, replaced, code, mutate
+    )
+    return up_to(generations, states)

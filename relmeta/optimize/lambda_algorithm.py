@@ -1,15 +1,113 @@
-"""The λ algorithm: compare, expand, select, and freeze the digits that are agreed on."""
+"""The λ algorithm. Start reading at `compare_and_expand`, which is the loop.
+
+After Cui, Guo and Guo, "Lambda algorithm and maximum likelihood estimation". The operators are
+the paper's, and are in `strings.py`. The loop that joins them, and `freeze`, are reconstructed.
+"""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import cycle
+from typing import TypeAlias
 
 import numpy as np
 
-from .._common import Array, require, require_count
+from .._common import Array, require, require_count, require_numbers
 from . import strings
-from ._search import Search, States, count_up_to
+from ._search import Search, States, require_switch, up_to
 
+Rule: TypeAlias = str | Callable[[Array, Array, int], Array]
 PATIENCE = 30  # loops without progress before a restart
 FINEST_WINDOW = 1e-15  # a float cannot tell finer cells apart
+
+
+def compare_and_expand(
+    search: Search,
+    rng: np.random.Generator,
+    N: int,  # strings in the population
+    u: int,  # digits for each variable
+    p: float,  # the probability control
+    rule: Rule,
+) -> States:
+    """One run, from the whole box. `search` ends it on budget."""
+    window = Window(search.dimension, u)
+
+    def score(candidates: Array) -> Array:
+        return search.evaluate(window.decode(candidates))
+
+    members = window.encode(search.first_points(N, rng))  # one string a row
+    members, values = best_distinct(members, score(members), N)
+    for kind in cycle((1, 2)):  # λ and λ⁻¹ take turns
+        yield {"points": window.decode(members), "values": values, **window.summary()}
+        compared = compare(members, rule, kind, rng)
+        offspring = np.concatenate(strings.expand(compared))  # λ⁰e, ..., λ⁴e of each string e
+        everyone = np.concatenate([members, offspring])
+        scores = np.concatenate([values, score(offspring)])
+        members, values = best_distinct(everyone, scores, N)
+        if freeze(members, window, p, rng):
+            members, values = best_distinct(members, score(members), N)
+
+
+def compare(members: Array, rule: Rule, kind: int, rng: np.random.Generator) -> Array:
+    """Shift the digits that each string shares with a random partner, or with two better ones."""
+    if rule == "ranked":
+        return strings.compare_ranked(members, kind)  # Definition 4.15
+    compare_pair = rule if callable(rule) else strings.compare_pair  # Definition 4.14
+    return compare_pair(members, rng.permutation(members), kind)
+
+
+def best_distinct(candidates: Array, values: Array, N: int) -> tuple[Array, Array]:
+    """Return the best N different strings and their values, best first."""
+    kept: dict[bytes, int] = {}
+    for index in np.argsort(values, kind="stable").tolist():
+        kept.setdefault(candidates[index].tobytes(), index)
+        if len(kept) == N:
+            break
+    chosen = list(kept.values())
+    return candidates[chosen], values[chosen]
+
+
+def freeze(members: Array, window: "Window", p: float, rng: np.random.Generator) -> bool:
+    """Freeze each leading digit that a share p of the strings agree on, and say if any was.
+
+    The window shrinks to the fifth that the digit names. In `members`, the digit is dropped and
+    a random one is appended.
+    """
+    segments = members.reshape(len(members), -1, window.u)  # a view: (strings, variables, digits)
+    shares = (segments[:, :, 0, None] == np.arange(5)).mean(axis=0)  # (variables, five digits)
+    agreed = (shares.max(axis=1) >= p) & (window.width > FINEST_WINDOW)
+    if not agreed.any():
+        return False
+    for variable in np.flatnonzero(agreed).tolist():
+        window.shrink(variable, digit=shares[variable].argmax())
+    segments[:, agreed, :-1] = segments[:, agreed, 1:]
+    segments[:, agreed, -1] = rng.integers(5, size=(len(members), agreed.sum()))
+    return True
+
+
+class Window:
+    """The part of the unit cube that the strings describe. At first it is all of it."""
+
+    def __init__(self, variables: int, u: int) -> None:
+        self.u = u
+        self.low, self.width = np.zeros(variables), np.ones(variables)
+        self.frozen = [""] * variables
+        self.weights = 5.0 ** -np.arange(1, u + 1)
+
+    def encode(self, points: Array) -> Array:
+        return strings.encode(points, np.column_stack([self.low, self.low + self.width]), self.u)
+
+    def decode(self, members: Array) -> Array:
+        """Return x = low + width · Σⱼ eⱼ 5⁻ʲ for each string e."""
+        shares = members.reshape(-1, self.u) @ self.weights
+        return self.low + self.width * shares.reshape(len(members), -1)
+
+    def shrink(self, variable: int, digit: int) -> None:
+        self.width[variable] /= 5
+        self.low[variable] += digit * self.width[variable]
+        self.frozen[variable] += str(digit)
+
+    def summary(self) -> dict[str, object]:
+        return {"window": np.array([self.low, self.low + self.width]), "frozen": tuple(self.frozen)}
 
 
 def lambda_algorithm(
@@ -18,7 +116,7 @@ def lambda_algorithm(
     population: int | None = None,
     digits: int = 4,
     probability: float = 0.8,
-    rule: str | Callable[[Array, Array, int], Array] = "pair",
+    rule: Rule = "pair",
     generations: int | None = None,
     restarts: bool = True,
 ) -> States:
@@ -29,8 +127,10 @@ def lambda_algorithm(
 
     Parameters
     ----------
+    search, rng
+        Given by `minimize`: the objective on the unit cube, and the random generator.
     population : int, optional
-        By default as large as the budget allows, up to 600.
+        The number of strings. By default as large as the budget allows, up to 600.
     digits : int
         Digits per variable, the paper's u.
     probability : float
@@ -42,9 +142,16 @@ def lambda_algorithm(
         The paper's loops. By default, until the budget is spent.
     restarts : bool
         Start again when the search has stalled.
+
+    Yields
+    ------
+    dict
+        Each generation's `points` and `values`, the `window`, and each variable's `frozen` digits.
     """
     require_count("digits", digits)
+    require_switch("restarts", restarts)
     require(digits <= 22, "digits must be at most 22: a float holds no more base-5 digits.")
+    require_numbers(probability=probability)
     require(0 < probability <= 1, "probability must be above 0 and at most 1.")
     require(callable(rule) or rule in ("pair", "ranked"), "rule must be 'pair' or 'ranked'.")
     if population is None:
@@ -53,73 +160,18 @@ def lambda_algorithm(
         population = min(600, max(10, min(room, search.budget // (200 + 50 * search.dimension))))
     require_count("population", population, least=2)
 
-    def runs() -> States:
-        while True:
-            record, idle = np.inf, 0
-            for state in _one_run(search, rng, population, digits, probability, rule):
-                yield state
-                best = float(state["values"].min())
-                idle = 0 if best + 1e-9 * abs(best) < record else idle + 1
-                record = min(record, best)
-                if restarts and idle > PATIENCE:
-                    break
-
-    for _, state in zip(count_up_to(generations), runs(), strict=False):
-        yield state
+    one_run = partial(compare_and_expand, search, rng, population, digits, probability, rule)
+    return up_to(generations, _restarting(one_run) if restarts else one_run())
 
 
-def _one_run(
-    search: Search,
-    rng: np.random.Generator,
-    size: int,
-    digits: int,
-    probability: float,
-    rule: str | Callable[[Array, Array, int], Array],
-) -> States:
-    low, width = np.zeros(search.dimension), np.ones(search.dimension)
-    weights = 5.0 ** -np.arange(1, digits + 1)
-
-    def locate(candidates: Array) -> Array:
-        shares = candidates.reshape(-1, digits) @ weights
-        return low + width * shares.reshape(len(candidates), -1)
-
-    members = strings.encode(search.first_points(size, rng), [(0, 1)] * search.dimension, digits)
-    members, values = _best_distinct(members, search.evaluate(locate(members)), size)
-    kind = 1
+def _restarting(one_run: Callable[[], States]) -> States:
+    """Our addition: start a new run whenever one has stalled."""
     while True:
-        window = np.stack([low, low + width])
-        yield {"points": locate(members), "values": values, "window": window}
-
-        if rule == "ranked":
-            compared = strings.compare_ranked(members, kind)
-        else:
-            compare = rule if callable(rule) else strings.compare_pair
-            compared = compare(members, rng.permutation(members), kind)
-        kind = 3 - kind
-        offspring = strings.expand(compared).reshape(-1, members.shape[1])
-        everyone = np.concatenate([members, offspring])
-        scores = np.concatenate([values, search.evaluate(locate(offspring))])
-        members, values = _best_distinct(everyone, scores, size)
-
-        segments = members.reshape(len(members), search.dimension, digits)
-        shares = (segments[:, :, 0, None] == np.arange(5)).mean(axis=0)
-        agreed = (shares.max(axis=1) >= probability) & (width > FINEST_WINDOW)
-        if agreed.any():
-            # Zoom into the agreed fifth: drop the leading digit and append a random one.
-            width[agreed] /= 5
-            low[agreed] += shares.argmax(axis=1)[agreed] * width[agreed]
-            segments[:, agreed, :-1] = segments[:, agreed, 1:]
-            segments[:, agreed, -1] = rng.integers(5, size=(len(members), agreed.sum()))
-            members = segments.reshape(members.shape)
-            members, values = _best_distinct(members, search.evaluate(locate(members)), size)
-
-
-def _best_distinct(candidates: Array, values: Array, size: int) -> tuple[Array, Array]:
-    """Keep the best `size` different strings, best first."""
-    kept: dict[bytes, int] = {}
-    for index in np.argsort(values, kind="stable").tolist():
-        kept.setdefault(candidates[index].tobytes(), index)
-        if len(kept) == size:
-            break
-    chosen = list(kept.values())
-    return candidates[chosen], values[chosen]
+        record, idle = np.inf, 0
+        for state in one_run():
+            yield state
+            best = float(state["values"].min())
+            idle = 0 if best + 1e-9 * abs(best) < record else idle + 1
+            record = min(record, best)
+            if idle > PATIENCE:
+                break

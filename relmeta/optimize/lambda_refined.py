@@ -2,21 +2,22 @@
 
 from collections import deque
 from collections.abc import Generator
-from itertools import islice
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 
-from .._common import Array, require, require_count
+from .._common import Array, require, require_count, require_numbers
 from . import strings
-from ._search import Search, States, count_up_to
-from .window import Window
+from ._search import Search, States, up_to
+from .moving_window import MovingWindow
 
 DIGITS = 3
 WEIGHTS = 5.0 ** -np.arange(1, DIGITS + 1)
 OPERATORS = ("both", "expansion", "neither")
 # The best point is the middle digit, 2, of its window. Its other four states are these cells.
 OFFSETS = strings.expand([2])[1:, 0] - 2.0
+MOST_STRINGS = 200  # where the doubling stops
 FINEST_CELL = 1e-17
 MEMORY = (2, 8, 32)  # how many sweeps back the recent directions reach
 TRIAL = 8  # idle sweeps allowed until a coarse scan has shown that it can win
@@ -40,6 +41,8 @@ def lambda_refined(
 
     Parameters
     ----------
+    search, rng
+        Given by `minimize`: the objective on the unit cube, and the random generator.
     population : int, optional
         Strings in the first run. By default two to five, by the number of variables.
     loops : int, optional
@@ -50,24 +53,32 @@ def lambda_refined(
         Sweeps without progress before the scans give up.
     operators : {"both", "expansion", "neither"}
         For an ablation: random strings take the place of comparison, or of expansion too.
+
+    Yields
+    ------
+    dict
+        Each generation's `points`, their `values`, and the upright `window` around them.
     """
-    size = (
-        max(2, int(1 + 0.6 * np.log2(search.dimension + 1))) if population is None else population
-    )
-    require_count("population", size, least=2)
+    if population is None:
+        population = max(2, int(1 + 0.6 * np.log2(search.dimension + 1)))
+    require_count("population", population, least=2)
+    require_numbers(coarse_share=coarse_share)
     require_count("loops", 1 if loops is None else loops)
     require_count("patience", patience)
     require(0 <= coarse_share <= 1, "coarse_share must lie between 0 and 1.")
     require(operators in OPERATORS, f"Choose operators from: {', '.join(OPERATORS)}.")
+    size = population
     centre = 0.1 + 0.8 * rng.random(search.dimension)
     if search.start is not None:
         centre = search.start[search.evaluate(search.start).argmin()]
     while True:
         before = search.evaluations
         best, value = yield from _in_a_window(search, rng, centre, size, loops, operators)
+        # The scans may spend about three times what the window did.
         sweeps = 3 * (search.evaluations - before) // (4 * search.dimension + 20)
         yield from islice(_scans(search, rng, best, value, coarse_share, patience), sweeps)
-        centre, size = 0.1 + 0.8 * rng.random(search.dimension), max(size, min(2 * size, 200))
+        centre = 0.1 + 0.8 * rng.random(search.dimension)
+        size = max(size, min(2 * size, MOST_STRINGS))
 
 
 def _in_a_window(
@@ -79,10 +90,10 @@ def _in_a_window(
     operators: str,
 ) -> Generator[dict[str, Any], None, tuple[Array, float]]:
     """Yield each generation until the window stalls. Return the best point and its value."""
-    window, variables = Window(centre, 5 * size), search.dimension
+    window, variables = MovingWindow(centre, 5 * size), search.dimension
     members = rng.integers(5, size=(size, variables * DIGITS))
     best, value, idle = centre, np.inf, 0
-    for loop in count_up_to(loops):
+    for loop in up_to(loops, count()):
         compared = strings.compare_pair(members, np.roll(members, 1, axis=0), kind=1 + loop % 2)
         offspring = strings.expand(
             compared if operators == "both" else rng.integers(5, size=members.shape)

@@ -8,7 +8,7 @@ Every function also takes a stack of strings, with the digits on the last axis.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._common import Array, require
+from .._common import Array, require, require_count, require_numbers
 from ._search import read_bounds
 
 __all__ = [
@@ -41,7 +41,7 @@ def parse(string: ArrayLike) -> Array:
 
 
 def show(string: ArrayLike, variables: int = 1) -> str:
-    """Write one string as text, with a space between the segments.
+    """Write one `string` as text, with a space between the segments of its `variables`.
 
     >>> show([1, 3, 4, 0], variables=2)
     '13 40'
@@ -52,8 +52,11 @@ def show(string: ArrayLike, variables: int = 1) -> str:
 def weight_matrix(variables: int, digits: int) -> Array:
     """Return the matrix O for which x = low + (high − low) · O e (the paper's eq. 11 to 14).
 
+    It has a row for each of the `variables`.
     Row i holds 5⁻¹, …, 5⁻ᵘ over segment i, where u is `digits`, and zeros elsewhere.
     """
+    require_count("variables", variables)
+    require_count("digits", digits)
     return np.kron(np.eye(variables), _weights(digits))
 
 
@@ -79,12 +82,15 @@ def decode(string: ArrayLike, bounds: ArrayLike) -> Array:
 def encode(x: ArrayLike, bounds: ArrayLike, digits: int = 4) -> Array:
     """Return the string of the grid cell that holds `x`, with `digits` digits per variable.
 
+    `bounds` has one (low, high) pair for each variable, as for `decode`.
+
     >>> show(encode([5, 12], [(0, 25), (0, 25)], digits=2), variables=2)
     '10 22'
     """
     low, high = read_bounds(bounds)
     point = np.atleast_1d(np.asarray(x, dtype=float))
-    require(1 <= digits <= 22, "digits must be 1 to 22: a float holds no more base-5 digits.")
+    require_count("digits", digits)
+    require(digits <= 22, "digits must be 1 to 22: a float holds no more base-5 digits.")
     require(point.shape[-1] == len(low), "x needs one value for each pair of bounds.")
     require(np.all((low <= point) & (point <= high)), "x must lie within the bounds.")
     width = np.where(high > low, high - low, 1.0)
@@ -97,16 +103,18 @@ def encode(x: ArrayLike, bounds: ArrayLike, digits: int = 4) -> Array:
 
 
 def lam(string: ArrayLike, power: int = 1) -> Array:
-    """Apply λ `power` times: add `power` to every digit, modulo 5.
+    """Apply λ `power` times: add `power` to every digit of `string`, modulo 5.
 
     >>> show(lam("0134"))
     '1240'
     """
+    require_numbers(power=power)
     return _shift(parse(string), power % 5)
 
 
 def lam_inverse(string: ArrayLike, power: int = 1) -> Array:
-    """Apply λ⁻¹ `power` times: subtract `power` from every digit, modulo 5."""
+    """Apply λ⁻¹ `power` times: subtract `power` from every digit of `string`, modulo 5."""
+    require_numbers(power=power)
     return lam(string, -power)
 
 
@@ -167,6 +175,7 @@ def _weights(digits: int) -> Array:
 
 def _segments(string: ArrayLike, variables: int) -> Array:
     digits = np.atleast_1d(parse(string))
+    require_count("variables", variables)
     length = digits.shape[-1]
     require(length % variables == 0, f"{length} digits do not split into {variables} segments.")
     return digits.reshape(*digits.shape[:-1], variables, -1)

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._moved import released_name
+from .._moved import RELEASED_DEFAULTS, released_name
 
 _paths = sysconfig.get_paths()
 LIBRARIES = tuple(
@@ -148,7 +148,7 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
     for cell in function.__closure__ or ():
         with contextlib.suppress(ValueError):  # a cell that is still empty
             yield cell.cell_contents
-    yield from (function.__defaults__, function.__kwdefaults__, vars(function))
+    yield from (function.__defaults__, _keyword_defaults(function), vars(function))
     if _is_library(function.__globals__.get("__name__")):
         yield _named(function.__globals__["__name__"], function.__code__.co_qualname)
         return
@@ -161,6 +161,14 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
                 yield importlib.import_module(step.argval)
             except (ImportError, ValueError):
                 raise Opaque(f"it imports {step.argval!r}, which cannot be looked into") from None
+
+
+def _keyword_defaults(function: FunctionType) -> dict[str, Any] | None:
+    """Return a function's keyword defaults. One of ours goes by those that it was released with."""
+    name = released_name(f"{function.__module__}.{function.__qualname__}")
+    if name not in RELEASED_DEFAULTS:
+        return function.__kwdefaults__
+    return (function.__kwdefaults__ or {}) | RELEASED_DEFAULTS[name]
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:

@@ -173,9 +173,9 @@ def run_once(
         if callable(method):
             method(meter, bounds, budget, rng, **settings)
         elif method in METHODS:
-            minimize(
-                meter, bounds, method, rng=rng, max_evaluations=budget, vectorized=True, **settings
-            )
+            own_budget = min(budget, settings.get("max_evaluations", budget))
+            settings = settings | {"max_evaluations": own_budget}
+            minimize(meter, bounds, method, rng=rng, vectorized=True, **settings)
         elif not np.ptp(bounds, axis=1).any():
             meter(bounds[:, 0])  # there is only one point
         else:

@@ -78,6 +78,7 @@ PROBLEMS = {
 @pytest.mark.seeds(1, 20)
 @pytest.mark.parametrize("method", rm.optimize.METHODS)
 @pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.slow
 def test_published_problems(name, method, seed):
     fun, bounds, constraint, best = PROBLEMS[name]
     result = rm.minimize(fun, bounds, method, rng=seed, vectorized=True, constraints=constraint)
@@ -124,3 +125,9 @@ def test_a_race_counts_only_feasible_points():
     plain = rm.functions.Problem("g04", fun, bounds, best, vectorized=True)
     again = rm.race(methods, [plain], constraints=constraint, **options).runs
     assert again["error"].tolist() == runs["error"].tolist()
+
+
+def test_keep_feasible_is_not_ignored_in_silence():
+    kept = LinearConstraint([[1, 1]], 1, keep_feasible=True)
+    with pytest.warns(UserWarning, match="keep_feasible"):
+        rm.minimize(sum, [(0, 1)] * 2, constraints=kept, max_evaluations=100)

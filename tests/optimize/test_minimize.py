@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -15,7 +17,7 @@ def test_finds_an_off_centre_minimum(method):
     result = rm.minimize(
         lambda x, c: np.sum((x - c) ** 2), bounds, method, rng=0, args=([1.7, 33, 2],)
     )
-    assert result.success
+    assert result.success and 49_000 < result.nfev <= 50_000
     assert result.x == pytest.approx([1.7, 33, 2], abs=1e-3)
 
 
@@ -90,11 +92,41 @@ def test_callbacks_start_points_and_records(method):
 
 @pytest.mark.parametrize("method", rm.PAPER_SETTINGS)
 def test_the_papers_settings_run(method):
-    settings = rm.PAPER_SETTINGS[method]
+    settings = rm.PAPER_SETTINGS[method] | {"max_evaluations": 10_000}
     result = rm.minimize(
         functions.sphere, [(-1, 2)] * 2, method, rng=0, vectorized=True, **settings
     )
     assert result.fun < 1e-4
+
+
+@pytest.mark.parametrize("method", rm.PAPER_SETTINGS)
+def test_the_papers_settings_take_a_budget_and_enter_a_race(method):
+    settings = rm.PAPER_SETTINGS[method]
+    assert rm.minimize(sum, [(0, 1)], method, max_evaluations=70, **settings).nfev == 70
+    entrants = {"whole": (method, settings), "short": (method, settings | {"max_evaluations": 50})}
+    race = rm.race(entrants, ["sphere-2"], seeds=1, max_evaluations=70, progress=False)
+    assert race.runs["evaluations"].tolist() == [70, 50]
+
+
+def test_immune_cloning_runs_all_of_the_papers_generations():
+    settings = rm.PAPER_SETTINGS["immune-clone"]
+    result = rm.minimize(functions.sphere, [(0, 1)], "immune-clone", vectorized=True, **settings)
+    assert (result.nit, result.nfev) == (500, 200 + 500 * (20 * 20 + 20))
+
+
+def test_a_test_function_takes_a_list_and_whole_numbers():
+    for arguments, _, _ in functions.PAPER_PROBLEMS:
+        fun = functions.problem(arguments[0]).fun
+        assert fun([1, 2]) == fun((1, 2)) == fun(np.array([1.0, 2.0]))
+        with pytest.raises(ValueError, match="must be a point"):
+            fun("here")
+
+
+@every_method
+def test_text_in_place_of_a_setting_is_named(method):
+    for name in list(inspect.signature(METHODS[method]).parameters)[2:]:
+        with pytest.raises(ValueError, match=name):
+            rm.minimize(sum, [(0, 1)], method, max_evaluations=500, **{name: "0.5"})
 
 
 def test_annealing_cools_geometrically_from_an_automatic_start():
@@ -131,6 +163,7 @@ def test_rosenbrock_agrees_with_scipy(rng):
 
 
 @pytest.mark.parametrize(("arguments", "paper", "_"), functions.PAPER_PROBLEMS, ids=str)
+@pytest.mark.slow
 def test_lambda_refined_matches_the_papers_record(arguments, paper, _):
     problem = functions.problem(*arguments)
     options = {"seeds": 1, "max_evaluations": 2_000_000, "stop_early": True, "progress": False}

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -20,6 +21,8 @@ ROOT = Path(__file__).parents[2]
 RELEASES = sorted(path.parent.name for path in pin.HERE.glob("*/promises.json"))
 # A constant may get a new value, and a class another private base.
 HARMLESS = {griffe.BreakageKind.ATTRIBUTE_CHANGED_VALUE, griffe.BreakageKind.CLASS_REMOVED_BASE}
+# None stands for the released 50,000, which test_minimize.py checks.
+SAME_MEANING = r"minimize\(.*max_evaluations.*default was changed.*50000.*None"
 
 pytestmark = pytest.mark.parametrize("release", RELEASES)
 
@@ -52,7 +55,8 @@ def test_public_names_and_arguments(release, files):
     breaks = [
         each for name in modules for each in griffe.find_breaking_changes(old[name], new[name])
     ]
-    assert not [each.explain() for each in breaks if each.kind not in HARMLESS]
+    explained = [each.explain() for each in breaks if each.kind not in HARMLESS]
+    assert [each for each in explained if not re.search(SAME_MEANING, each)] == []
 
     # griffe cannot follow names that load lazily, and lets a function with **settings lose an
     # argument, since the call still binds.
@@ -96,6 +100,7 @@ def test_a_format_2_checkpoint_resumes_until_its_file_changes(
     assert "reusing" not in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_users_own_checkpoint_and_pickles_open(release, files, monkeypatch):
     """These depend on the processor and on Python, so the release writes them here and now."""
     promised(release, "format 2")  # before it, a user's own work had no fingerprint

@@ -13,7 +13,8 @@ from ._marking import Answer, Failed, Part, Void, expect
 
 Shape = Callable[[Array], float]  # a function on the unit cube
 Family = Callable[[np.random.Generator, int], Shape]
-OPTIMISERS = ("scipy.optimize", "relmeta.optimize._", "cma")
+OUR_SEARCHES = ("_", "annealing", "immune_clone", "lambda_", "levy_de")  # not strings or functions
+OPTIMISERS = ("scipy.optimize", "cma", *(f"relmeta.optimize.{name}" for name in OUR_SEARCHES))
 
 
 class Run(NamedTuple):
