@@ -1,4 +1,19 @@
-"""Metaheuristics in reliability engineering, each beside a reference answer."""
+"""Metaheuristics in reliability engineering, each beside a reference answer.
+
+Four papers each give an algorithm and a model. This is where to read them:
+
+================= ============================ ===================== =======
+Paper             Algorithm                    Model                 Lessons
+================= ============================ ===================== =======
+Cui, Guo and Guo  optimize/lambda_algorithm.py models/wave.py        01-03
+Sarhan, Karawia   optimize/annealing.py        models/glfr.py        04
+Liu and Qin       optimize/levy_de.py          redundancy/problem.py 05
+Ren, Rui and Lei  optimize/immune_clone.py     models/nhpp.py        06
+================= ============================ ===================== =======
+
+To use them, start with `minimize` (any function), `fit` and `compare` (failure data, from
+`read_data`), `allocate` (a system, from `read_parts`) and `race` (which method is better).
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -33,7 +48,7 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
-    if name in (*_HOMES, "course", "datasets", "plots"):
+    if name in (*_HOMES, "course", "datasets", "plots", "report"):
         return import_module(f".{name}", __name__)
     if name in _HOME_OF:
         return getattr(import_module(f".{_HOME_OF[name]}", __name__), name)

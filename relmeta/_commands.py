@@ -8,6 +8,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import relmeta as rm
 
 from ._common import bundled, require, tables_as_text
@@ -153,15 +155,18 @@ def assignment(arguments: Namespace) -> None:
 
 
 def _print_json(record: dict[str, Any]) -> None:
-    def finite(value: Any) -> Any:
-        """JSON has no infinity and no NaN; they become null."""
-        if isinstance(value, dict):
-            return {key: finite(item) for key, item in value.items()}
-        if isinstance(value, list | tuple):
-            return list(map(finite, value))
-        return None if isinstance(value, float) and not math.isfinite(value) else value
+    print(json.dumps(_as_json(record), indent=2))
 
-    print(json.dumps(finite(record), indent=2))
+
+def _as_json(value: Any) -> Any:
+    """Turn NumPy's types into Python's. JSON has no infinity and no NaN, so they become null."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _check_new(path: str | None) -> None:

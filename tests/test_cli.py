@@ -36,7 +36,7 @@ def test_fit_tells_the_kind_of_data(run):
 
 
 def test_the_conclusion_comes_first_and_carries_every_doubt(run, tmp_path):
-    path, report = DATA.parent / "tests/records/two-stresses.csv", tmp_path / "report.html"
+    path, report = DATA.parent / "tests/data/records/two-stresses.csv", tmp_path / "report.html"
     _, out, error = run("fit", path, "--report", report)
     for text in out, report.read_text("utf-8"):
         places = [
@@ -69,6 +69,67 @@ def test_methods_and_seeds(run):
     record = json.loads(run("allocate", DATA / "bridge.toml", "--json")[1])
     assert record["counts"] == [3, 3, 2, 4, 1] and record["reliability"] <= record["upper_bound"]
     assert "MPI" in run("allocate", DATA / "bridge.toml", "--method", "lambda", "--seed", 0)[1]
+
+
+def as_json(run, *arguments):
+    """Return a command's output, which must be strict JSON: no NaN, and no Infinity."""
+    code, out, error = run(*arguments, "--json")
+    assert code == 0, error
+    return json.loads(out, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("weight", [159, 161, 175])
+def test_json_for_fyffes_system(run, weight):
+    limits = "--limit", "cost=130", "--limit", f"weight={weight}"
+    record = as_json(run, "allocate", DATA / "fyffe.csv", *limits)
+    assert record["proved"] is True and record["used"]["weight"] <= weight
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "",
+        "--limit cost=9",
+        "--limit cost=inf",
+        "--limit cost=12 --path A,B --path C",
+        "--limit cost=15 --need A=2 --standby B=0.99 --no-mixing",
+        "--limit cost=12 --front cost",
+        "--target 0.9",
+        "--limit cost=12 --method levy-de --seed 0",
+        "--target 0.9 --method immune-clone --seed 0",
+    ],
+)
+def test_json_for_any_question_on_a_parts_list(run, flags, tmp_path, rng):
+    rows = [f"{s},{p},{rng.uniform(0.7, 1):.2f},{rng.integers(1, 4)}" for s in "ABC" for p in "xy"]
+    (path := tmp_path / "parts.csv").write_text(
+        "subsystem,part,reliability,cost\n" + "\n".join(rows)
+    )
+    record = as_json(run, "allocate", path, *flags.split())
+    assert sum(part["count"] for part in record["parts"]) == sum(record["counts"])
+    assert isinstance(record["proved"], bool)
+
+
+@pytest.mark.parametrize("flags", ["", "--limit cost=300", "--target 0.9999 --least volume"])
+def test_json_for_the_papers_kind_of_problem(run, flags):
+    assert (
+        as_json(run, "allocate", DATA / "overspeed.toml", *flags.split())["reliability"] >= 0.9998
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [
+        ("generator_fans", "glfr"),  # on an edge, with an infinite limit
+        ("turbine_wheels", "weibull"),
+        ("circuit_breakers", "exponential"),
+        ("simulated_two_peaks", "glfr"),
+        ("valve_seats", "improved-nhpp"),
+        ("musa_sys1", "poisson"),
+    ],
+)
+def test_json_for_any_kind_of_record(run, name, model):
+    record = as_json(run, "fit", DATA / f"{name}.csv", "--model", model)
+    assert record["params"] == pytest.approx(rm.fit(rm.datasets.load(name), model).params)
 
 
 def test_errors_are_one_line_and_name_the_flag(run, tmp_path):
@@ -121,6 +182,12 @@ def test_reproduce(run):
     code, out, _ = run("reproduce", "--only", "strings")
     assert code == 0 and "15 reproduced, 3 misprint" in out
     assert "| 4 | 5 | misprint |" in run("reproduce", "--only", "strings", "--markdown")[1]
+
+
+def test_every_public_module_is_there_after_import_relmeta():
+    names = ["course", "data", "datasets", "models", "optimize", "plots", "report", "studies"]
+    for name in names:  # past the attributes that earlier imports have left
+        assert rm.__getattr__(name).__name__ == f"relmeta.{name}"
 
 
 @pytest.mark.parametrize(

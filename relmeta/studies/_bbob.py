@@ -20,10 +20,18 @@ NEEDS_EXTRA = "This needs the package {}. In a clone of relmeta, run: pip instal
 
 
 def bbob(variables: int = 5, instances: Iterable[int] = (1,)) -> list[Problem]:
-    """Return the suite's problems, for `race`. Each instance is shifted and turned anew."""
+    """Return the suite's problems, for `race`. It needs the `bench` extra.
+
+    Parameters
+    ----------
+    variables : int
+        Two or more.
+    instances : sequence of int
+        Which copies of the 24 functions. Each instance is shifted and turned anew.
+    """
     require_count("variables", variables, least=2)
     box, problems = np.tile([-5.0, 5.0], (variables, 1)), []
-    for instance in instances:
+    for instance in instances if isinstance(instances, Iterable) else [instances]:
         require_count("instance", instance)
         for group, numbers in GROUPS.items():
             for number in numbers:

@@ -8,31 +8,34 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import stats
 
 from .. import datasets
-from .._common import Array, Seed, Summarised, require, require_count
+from .._common import Array, Seed, Summarised, require, require_count, require_numbers
 from ..optimize import METHODS
 from ..optimize.functions import Problem
 from ..optimize.functions import problem as test_function
 from ..redundancy import PartsProblem, RedundancyProblem
 from ._bbob import bbob
 from ._fingerprint import watching_files
+from ._keys import entrant_key, problem_key
 from ._problems import allocation_problem
-from ._race_keys import entrant_key, problem_key
 from ._runner import BASELINES, check_baseline, run_once
 from .jobs import Job, Running, root_seed, run_jobs
 
 
 def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
-    """Return (k + z²/2 ± z √(k(n − k)/n + z²/4)) / (n + z²), for k successes in n runs."""
-    z = special.ndtri((1 + level) / 2)
-    middle, spread = (
-        successes + z**2 / 2,
-        z * np.sqrt(successes * (1 - successes / runs) + z**2 / 4),
-    )
-    low, high = np.array([middle - spread, middle + spread]) / (runs + z**2)
-    return low if successes else 0.0, high if successes < runs else 1.0
+    """Return Wilson's interval for a success rate, as (lower, upper).
+
+    For k `successes` in n `runs` it is (k + z²/2 ± z √(k(n − k)/n + z²/4)) / (n + z²), where z is
+    the normal quantile for the confidence `level`.
+    """
+    require_numbers(successes=successes, runs=runs, level=level)
+    require(0 < level < 1, f"level must lie between 0 and 1, such as 0.95, not {level}.")
+    whole = successes % 1 == runs % 1 == 0
+    require(whole and 0 <= successes <= runs, "Give whole numbers, with successes at most runs.")
+    lower, upper = stats.binomtest(int(successes), int(runs)).proportion_ci(level, "wilson")
+    return lower, upper
 
 
 def holm(p_values: Array) -> Array:

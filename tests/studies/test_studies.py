@@ -38,6 +38,7 @@ def small_study(**running):
     )
 
 
+@pytest.mark.slow
 def test_workers_and_dask_give_the_same_numbers():
     from distributed import Client
 
@@ -45,6 +46,9 @@ def test_workers_and_dask_give_the_same_numbers():
         return small_race(workers=workers).curves, small_study(workers=workers)
 
     results = [both(1), both(2)]
+    for backend in "multiprocessing", "threading":
+        with joblib.parallel_config(backend=backend, n_jobs=2):
+            results.append(both(None))
     cluster = {
         "n_workers": 2,
         "threads_per_worker": 1,
@@ -59,6 +63,7 @@ def test_workers_and_dask_give_the_same_numbers():
             pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(tmp_path):
     script = f"""
 import os, relmeta as rm
@@ -150,9 +155,7 @@ def test_race_statistics():
     tests = result.rank_tests()
     assert tests["winner"].tolist() == ["levy-de"] * 3 and tests["superiority"].min() > 0.9
     assert races.holm(np.array([0.04, 0.01, 0.03])) == pytest.approx([0.06, 0.03, 0.06])
-    assert races.wilson_interval(3, 10) == pytest.approx(
-        stats.binomtest(3, 10).proportion_ci(method="wilson")
-    )
+    assert races.wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=5e-5)  # Newcombe's
 
 
 def test_batched_newton_equals_one_fit_at_a_time():
@@ -174,6 +177,7 @@ def test_batched_newton_equals_one_fit_at_a_time():
     ("params", "paper"),
     [((2, 1, 2), (0.3127, 0.4151, 0.2366)), ((1, 2, 0.5), (0.2481, 0.4267, 0.0429))],
 )
+@pytest.mark.slow
 def test_newton_reproduces_the_papers_rmse(params, paper):
     truth = rm.GLFR(*params)
     summary = summarise_estimates(glfr_estimates(truth, 500, 10_000, ["newton"], **QUIET), truth)

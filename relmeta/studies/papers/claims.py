@@ -57,6 +57,7 @@ class Reproduction(Summarised):
     tables : dict of pandas.DataFrame
         The runs behind the verdicts, and our additions, by title.
     full : bool
+        Whether the papers' own numbers of samples and runs were used.
     """
 
     claims: pd.DataFrame

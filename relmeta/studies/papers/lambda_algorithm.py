@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from ..._common import plural
 from ...optimize import functions, strings
 from ..jobs import Running
 from ..races import race
@@ -100,15 +101,16 @@ def benchmark_claims(full: bool, seed: int, running: Running) -> Findings:
                 **running,
             ).runs
             values = runs["value"].mask(runs["value"].abs() <= ZERO, 0.0).groupby(runs["method"])
-            row |= {name + ", moved" * move: median for name, median in values.median().items()}
+            medians = values.median()
+            row.update(medians.add_suffix(", moved") if move else medians)
             if full and not move:
                 row["plain, best run"] = values.min()["plain"]
         rows[problem.name] = row
         reached = row["plain"] <= max(paper, ZERO) if paper >= 0 else row["plain"] <= paper
-        label = f"{problem.name}: the plain reconstruction does as well" + " (small budget)" * (
-            not full
-        )
+        label = f"{problem.name}: the plain reconstruction does as well"
+        if not full:
+            label += " (small budget)"
         claims.append(check(label, f"{paper:.5g}", f"{row['plain']:.3g}", reached))
-    title = f"Test functions: median over {seeds} seed{'s' * full}, at most {budget:,} evaluations"
+    title = f"Test functions: median over {plural(seeds, 'seed')}, at most {budget:,} evaluations"
     table = pd.DataFrame(rows).T.rename_axis("function").sort_index(axis=1)
     return claims, {title: table}

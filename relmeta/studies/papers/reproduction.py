@@ -37,7 +37,11 @@ def reproduce(
         Use the papers' numbers of samples and runs. Otherwise fewer are used, and the
         tolerances widen with the Monte Carlo error.
     rng, workers, checkpoint, progress
-        As for `race`.
+        As for `race`. The last three are the keywords in `running`.
+
+    Returns
+    -------
+    Reproduction
     """
     names = list(PARTS) if parts is None else [parts] if isinstance(parts, str) else list(parts)
     require(names and set(names) <= set(PARTS), f"Choose parts from: {', '.join(PARTS)}.")

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..optimize import METHODS
 from ..optimize.functions import Problem
+from ._checkpoint import NEVER_SAVED
 from ._fingerprint import Opaque, fingerprint
-from .jobs import NEVER_SAVED
 
 # A built-in method whose numbers have changed must not answer with its earlier runs.
 REVISIONS = {"lambda-refined": " with a moving window"}
@@ -39,23 +39,18 @@ def entrant_key(method: Any, settings: dict[str, Any]) -> str:
 
 def problem_key(problem: Problem, bundled: bool) -> str:
     """Describe a problem by its box and a few values, and the user's own by all its code too."""
-    whole = (
-        ""
-        if bundled or _is_built_in(problem)
-        else " " + _sure_identity((problem.fun, problem.constraints))
-    )
     low, high = np.asarray(problem.bounds, dtype=float).T
     points = low + (high - low) * np.random.default_rng(0).random((3, len(low)))
     values = problem.fun(points.T) if problem.vectorized else map(problem.fun, points)
     numbers = [*low, *high, problem.minimum, *np.ravel(np.array(list(values), dtype=float))]
-    # Nine digits keep a key the same on another processor. A box that they would blur is given
-    # whole.
-    blurred = any(float(f"{x:.9g}") != x for x in (*low, *high) if x != np.pi) and not bundled
-    return (
-        " ".join(f"{number:.9g}" for number in numbers)
-        + whole
-        + f" {low.tolist()} {high.tolist()} {problem.minimum}" * bool(whole or blurred)
-    )
+    key = " ".join(f"{number:.9g}" for number in numbers)  # nine digits suit any processor
+    if bundled:
+        return key
+    whole_box = f"{low.tolist()} {high.tolist()} {problem.minimum}"
+    if not _is_built_in(problem):
+        return f"{key} {_sure_identity((problem.fun, problem.constraints))} {whole_box}"
+    blurred = any(float(f"{x:.9g}") != x for x in (*low, *high) if x != np.pi)
+    return f"{key} {whole_box}" if blurred else key
 
 
 def _sure_identity(value: Any) -> str:
