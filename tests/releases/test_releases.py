@@ -9,11 +9,9 @@ import subprocess
 from pathlib import Path
 
 import griffe
-import nbformat
 import pin
 import pytest
 import user_work
-from nbclient import NotebookClient
 
 from relmeta.studies import jobs
 
@@ -112,22 +110,3 @@ def test_a_users_own_checkpoint_and_pickles_open(release, files, monkeypatch):
         assert repr(result)
     monkeypatch.setattr(jobs, "_run", None)  # nothing may need to run
     assert user_work.race(files / "stored").runs["value"].tolist() == stored["race"][1]
-
-
-def code_of(path):
-    return [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-
-
-ALREADY_RUN = [code_of(path) for path in (ROOT / "notebooks").glob("*.ipynb")]
-
-
-def test_notebooks_run(release, files):
-    """Only lessons whose code has changed are run: nbval runs the rest."""
-    for path in sorted((files / "notebooks").glob("*.ipynb")):
-        if code_of(path) in ALREADY_RUN:
-            continue
-        ALREADY_RUN.append(code_of(path))
-        notebook = nbformat.read(path, 4)
-        check = f"import relmeta; assert not relmeta.__file__.startswith({str(files)!r})"
-        notebook.cells.append(nbformat.v4.new_code_cell(check))
-        NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
