@@ -1,6 +1,7 @@
 """Which tests run, and in what order. With no arguments, only the quick ones do."""
 
 import os
+from collections import Counter
 
 import pytest
 
@@ -15,6 +16,10 @@ def pytest_addoption(parser):
         action="store_true",
         help="as --all, with the random cross-checks at their full size",
     )
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # or xdist would put the files with most tests first
 
 
 def only_quick_tests(config):
@@ -38,6 +43,10 @@ def pytest_collection_modifyitems(config, items):
     if only_quick_tests(config):
         config.hook.pytest_deselected(items=[test for test in items if not is_quick(test)])
         items[:] = filter(is_quick, items)
+    # Each worker takes a file at a time. With the slow files first, the workers end together.
+    tests = Counter(test.path for test in items)
+    quick = Counter(test.path for test in items if is_quick(test))
+    items.sort(key=lambda test: quick[test.path] / tests[test.path])
 
 
 def pytest_terminal_summary(terminalreporter, config):

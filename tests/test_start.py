@@ -22,6 +22,7 @@ def start(tmp_path, monkeypatch):
 
     monkeypatch.setattr(module.venv, "create", create)
     monkeypatch.setattr(module, "environment_works", module.ENVIRONMENT.exists)
+    monkeypatch.setattr(module, "compile_packages", lambda: None)
     monkeypatch.setattr(subprocess, "run", lambda command, **_: module.calls.append(command[-1]))
     return module
 

@@ -22,6 +22,7 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
 
 
+@pytest.mark.slow
 def test_nbgrader_marks_a_class_of_three(tmp_path):
     def run(*arguments):
         command = [sys.executable, "-m", *arguments]

@@ -7,6 +7,7 @@ import pytest
 from lab_session import (
     CHROMIUM,
     answer,
+    browsing,
     drag,
     drag_between,
     jupyter,
@@ -32,6 +33,13 @@ pytestmark = [
     ),
 ]
 expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def one_browser():
+    """Not for the whole session: Playwright's event loop would get in the way of nbval's."""
+    with browsing():
+        yield
 
 
 @pytest.fixture(scope="module")

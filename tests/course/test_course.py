@@ -23,6 +23,8 @@ READING_ORDER = re.findall(
 EXPLORERS = [name for name in explore.__all__ if name not in ("source", "your_data", "your_system")]
 ARGUMENTS = {"bounding": (np.sin, lambda a, b: np.sin((a + b) / 2) + (b - a) / 2, (0, 6))}
 SQUARE = [(-1, 1), (-1, 1)]
+# The size of a study. It goes to both its ends, but stays low while the other settings move.
+SIZE_OF = {"ablation": "runs", "head_to_head": "budget", "monte_carlo": "size"}
 
 
 def ends_of(control):
@@ -35,6 +37,7 @@ def ends_of(control):
     return (control.min, control.max) if hasattr(control, "max") else ("",)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPLORERS)
 def test_every_control_moves_to_its_ends(name):
     explorer = getattr(explore, name)(*ARGUMENTS.get(name, ()))
@@ -44,26 +47,34 @@ def test_every_control_moves_to_its_ends(name):
     first = explorer.picture()
     assert Image.open(io.BytesIO(first)).width > 800 and "Predict" in explorer.question.value
 
-    def sweep(controls, after, opening=(first,)):
+    def sweep(controls, look, opening=()):
         for control in (each for each in controls.values() if not isinstance(each, Held)):
-            start, pictures = control.value, set()
+            start, pictures = control.value, set(opening)
             for value in ends_of(control):
                 control.value = value
-                after()
+                pictures.add(look())
                 assert explorer.error is None, (control.description, value, explorer.error)
-                pictures.add(explorer.picture())
-            assert control.description and len(pictures.union(opening)) > 1
+            assert control.description and len(pictures) > 1
             control.value = start
 
-    def run_and_sweep():
-        if explorer.slow:
-            explorer.run()
-        assert explorer.error is None
-        sweep(explorer.live, lambda: None)
-        explorer.step(explorer.scene.frames)  # a setting may not show at the start of a run
+    last_pictures = {}  # many a setting starts at one of its ends, so that scene recurs
 
-    sweep(explorer.live, lambda: None)
-    sweep(explorer.settings, run_and_sweep, opening=())
+    def run_and_sweep():
+        settings = repr([control.value for control in explorer.settings.values()])
+        if settings not in last_pictures:
+            if explorer.slow:
+                explorer.run()
+            assert explorer.error is None, (settings, explorer.error)
+            sweep(explorer.live, explorer.picture, opening=[first])
+            explorer.step(explorer.scene.frames)  # a setting may not show at the start of a run
+            last_pictures[settings] = explorer.picture()
+        return last_pictures[settings]
+
+    sweep(explorer.live, explorer.picture, opening=[first])
+    if name in SIZE_OF:
+        size = explorer.settings[SIZE_OF[name]]
+        size.value = size.min
+    sweep(explorer.settings, run_and_sweep)
     for side in 0, -1:  # the corners too
         for control in explorer.live.values():
             control.value = ends_of(control)[side]
@@ -91,7 +102,7 @@ def press(explorer, axes, shares):
 
 
 @pytest.mark.parametrize("name", EXPLORERS)
-def test_an_explorers_source_can_be_pasted_and_uses_only_public_names(name, capsys):
+def test_an_explorers_source_uses_only_public_names(name, capsys):
     explore.source(getattr(explore, name))
     code = capsys.readouterr().out
     for node in ast.walk(ast.parse(code)):
@@ -103,7 +114,12 @@ def test_an_explorers_source_can_be_pasted_and_uses_only_public_names(name, caps
             assert not any(each.startswith("_") for each in names)
             assert node.module != "relmeta.course" or names <= set(course.__all__)
 
-    definitions, last_line = code.rstrip().rsplit("\n", 1)
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXPLORERS)
+def test_an_explorers_source_can_be_pasted(name, capsys):
+    explore.source(getattr(explore, name))
+    definitions, last_line = capsys.readouterr().out.rstrip().rsplit("\n", 1)
     exec(definitions, namespace := {})
     pasted = namespace[name](*ARGUMENTS[name]) if name in ARGUMENTS else eval(last_line, namespace)
     pasted.commit()

@@ -13,6 +13,8 @@ from relmeta.course import explore
 
 SEEDS = [(6 * int(os.environ.get("RELMETA_SALT", "0")) + seed) % 21 for seed in range(6)]
 
+pytestmark = pytest.mark.slow
+
 
 def opened(make, *arguments, **options):
     explorer = make(*arguments, **options)

@@ -2,7 +2,7 @@
 
 A conclusion should not hang on its seed. To shift every seed in the lessons:
 
-    RELMETA_SALT=1 pytest tests/test_lesson_claims.py
+    RELMETA_SALT=1 pytest tests/course/test_lesson_claims.py
 """
 
 import ast
@@ -18,6 +18,7 @@ from types import SimpleNamespace
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
+import pytest
 from pytest import approx
 
 import relmeta as rm
@@ -25,6 +26,8 @@ import relmeta as rm
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 SALT = 1000 * int(os.environ.get("RELMETA_SALT", "0"))
 SEEDED_BY_DEFAULT = {"rm.race", "rm.reproduce", "glfr_estimates"}
+
+pytestmark = pytest.mark.slow
 
 
 def salted(seed):

@@ -18,6 +18,7 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+_browsers = []  # the one that is running, if any
 
 
 def jupyter(application):
@@ -78,19 +79,34 @@ def serving(command, folder, theme="Light"):
 
 
 @contextlib.contextmanager
-def opened(address, token, lesson="", height=900, route="lab/tree", **screen):
-    """Open a lesson, or with none the page that the server starts on."""
+def browsing():
+    """Start Chromium. Inside another such block, use the one that is running."""
+    if _browsers:
+        yield _browsers[0]
+        return
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        page = browser.new_page(viewport={"width": 1366, "height": height}, **screen)
-        page.set_default_timeout(60_000)
-        page.goto(f"{address}/{f'{route}/{lesson}' if lesson else ''}?token={token}&reset")
-        page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+        _browsers.append(browser)
         try:
+            yield browser
+        finally:
+            _browsers.clear()
+            browser.close()
+
+
+@contextlib.contextmanager
+def opened(address, token, lesson="", height=900, route="lab/tree", **screen):
+    """Open a lesson, or with none the page that the server starts on. Pages share no storage."""
+    with browsing() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": height}, **screen)
+        try:
+            page.set_default_timeout(60_000)
+            page.goto(f"{address}/{f'{route}/{lesson}' if lesson else ''}?token={token}&reset")
+            page.locator(".jp-Notebook .jp-Cell").first.wait_for()
             yield page
         finally:
             _stop_kernels(page, address, token)
-            browser.close()
+            page.close()
 
 
 def _stop_kernels(page, address, token):
