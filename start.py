@@ -28,6 +28,13 @@ def environment_works() -> bool:
     return probe.returncode == 0
 
 
+def compile_packages() -> None:
+    """Do what pip would, but on every core, and without the packages' own tests."""
+    options = ["-q", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]", str(ENVIRONMENT)]
+    # Like pip, pass over a file that does not compile: some packages ship such files as data.
+    subprocess.run([PYTHON, "-m", "compileall", *options], capture_output=True)
+
+
 def install(with_tests: bool) -> None:
     """Install the project, unless this very set-up has been completed before."""
     # The folder is part of the fingerprint because a moved environment points at the old one.
@@ -44,7 +51,9 @@ def install(with_tests: bool) -> None:
     print("Installing relmeta and what it needs. This takes a few minutes, once.", flush=True)
     UNFINISHED.touch()
     project = ".[test]" if with_tests else "."
-    subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "-e", project], cwd=ROOT, check=True)
+    pip = ["pip", "install", "--quiet", "--no-compile", "-e", project]
+    subprocess.run([PYTHON, "-m", *pip], cwd=ROOT, check=True)
+    compile_packages()
     FINISHED.write_text(wanted)
     UNFINISHED.unlink()
 
