@@ -21,6 +21,7 @@ MOVED = {
     ),
     "models._baselines.PowerLawLikelihood": "models.reference.textbook_scan.PowerLawLikelihood",
     "models._baselines.WeibullLikelihood": "models.reference.textbook_scan.WeibullLikelihood",
+    "models._catalogue": "models.catalogue",
     "models._custom": "models.custom",
     "models._glfr": "models.glfr",
     "models._glfr_likelihood": "models.reference.glfr_scan",

@@ -9,7 +9,7 @@ import numpy as np
 from .._common import Array, quietly
 from ..data import Events, Lifetimes
 from ..models import Likelihood, NoMaximumError, Scan, likelihood_of
-from .diagnostics import kaplan_meier
+from ._product_limit import product_limit
 
 Generator = np.random.Generator
 
@@ -68,7 +68,7 @@ def _lives(
     seen = data.times > data.entry
     entry, censored = data.entry[seen], data.censored[seen]
     spans = data.times[seen] - entry
-    watching = kaplan_meier(Lifetimes(spans, ~censored))
+    watching = product_limit(Lifetimes(spans, ~censored))
     steps, remaining = watching.index.to_numpy(), watching["reliability"].to_numpy()
     still_watched = np.append(1.0, remaining)[np.searchsorted(steps, spans)]
     at_entry = likelihood.predict("cumulative", entry, theta)

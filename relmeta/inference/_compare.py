@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 
 from .._common import Seed, Summarised, require, require_count
 from ..data import Events, Lifetimes, as_record
-from ..models import NoMaximumError, definition_of, models_for
+from ..models import NoMaximumError, as_generator, definition_of, models_for
 from ._bootstrap import refit, resampled
 from ._fit import fit
 
@@ -38,10 +38,12 @@ def compare(
     Parameters
     ----------
     data : Lifetimes or Events
+        The record to which each model is fitted.
     models : sequence, optional
         Anything that `fit` takes as a model. By default, all the built-in ones that suit the
         data; wave-1 is then listed but not ranked, since its rank depends on the unit of time.
     by : {"aic", "aicc", "bic"}
+        The information criterion by which to rank. Less is better; `Fit` gives the formulas.
 
     Returns
     -------
@@ -58,7 +60,8 @@ def compare(
     unranked = {"wave-1": " So it is not ranked, unless you name it."} if models is None else {}
     for model in dict.fromkeys(map(definition_of, listed)):
         name = model if isinstance(model, str) else model.name
-        name += f" ({len(rows) + 1})" if name in rows else ""
+        if name in rows:
+            name += f" ({len(rows) + 1})"
         try:
             result = fit(data, model)
             figures = [len(result.params), result.loglik, result.aic, result.aicc, result.bic]
@@ -85,7 +88,17 @@ def compare(
 
 @dataclass(frozen=True, repr=False)
 class LikelihoodRatioTest(Summarised):
-    """The statistic 2Δℓ, its p-value, and the null distribution used."""
+    """What `likelihood_ratio_test` returns.
+
+    Attributes
+    ----------
+    statistic : float
+        2Δℓ: twice the larger model's gain in log-likelihood.
+    p_value : float
+        The chance of so large a gain if the simpler model is true.
+    null_distribution : str
+        Where that chance came from: a χ², a mixture of two, or a simulation.
+    """
 
     statistic: float
     p_value: float
@@ -113,26 +126,35 @@ def likelihood_ratio_test(
     Parameters
     ----------
     data : Lifetimes or Events
+        The record to which each model is fitted.
     simpler, larger
         Models, as for `fit`. If one is your own, the null distribution is simulated.
     bootstrap : bool
         Simulate the null distribution in any case. Wise on small samples, and for the power
         law against the improved NHPP, whose mixture holds only for β between 1/2 and 2,
         and not near 1.
-    resamples, rng
-        For the simulation.
+    resamples : int
+        How many records to simulate: 19 or more.
+    rng : int or numpy.random.Generator, optional
+        The seed or source of the simulation's random numbers.
+
+    Returns
+    -------
+    LikelihoodRatioTest
+        With `statistic`, `p_value` and `null_distribution`.
     """
     pair = definition_of(simpler), definition_of(larger)
     pairs = "; ".join(f"{small} in {large}" for small, large in NESTED)
     nested = pair in NESTED or not all(isinstance(model, str) for model in pair)
     require(nested, f"{simpler} is not nested in {larger}. Nested: {pairs}.")
     null, full = fit(data, simpler), fit(data, larger)
-    statistic = max(0.0, 2 * (full.loglik - null.loglik))
-    statistic *= statistic > 1e-8
+    gain = 2 * (full.loglik - null.loglik)
+    statistic = gain if gain > 1e-8 else 0.0  # anything less is rounding
     freedoms = NESTED.get(pair)
     if freedoms and not bootstrap:
         tails = [chdtrc(k, statistic) if k else float(statistic == 0) for k in freedoms]
-        name = " + ".join(f"{'½' * (len(freedoms) - 1)}χ²({k})" for k in freedoms)
+        weight = "½" if len(freedoms) == 2 else ""
+        name = " + ".join(f"{weight}χ²({k})" for k in freedoms)
         return LikelihoodRatioTest(statistic, float(np.mean(tails)), name)
 
     require_count("resamples", resamples, least=19)
@@ -142,7 +164,7 @@ def likelihood_ratio_test(
         "only those around each failure. Use compare instead.",
     )
     simulated = []
-    for again in resampled(null._likelihood, null._theta, resamples, np.random.default_rng(rng)):
+    for again in resampled(null._likelihood, null._theta, resamples, as_generator(rng)):
         with contextlib.suppress(NoMaximumError):
             low, high = (refit(each._likelihood, each._scan, again)[1] for each in (null, full))
             simulated.append(max(0.0, 2 * (high - low)))

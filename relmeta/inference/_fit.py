@@ -33,9 +33,11 @@ def fit(
     Parameters
     ----------
     data : Lifetimes, Events or scipy.stats.CensoredData
+        The record. `read_data` makes one from a file or a table.
     model : str, function, CustomModel or continuous SciPy family
-        For lifetimes: "exponential", "weibull", "lognormal", "gamma", "loglogistic", "glfr",
-        "wave-1" or "wave-2". For events: "poisson", "power-law" or "improved-nhpp".
+        `models.models_for(data)` lists the built-in names. Among them are,
+        for lifetimes: "exponential", "weibull", "lognormal", "gamma", "loglogistic", "glfr",
+        "wave-1" and "wave-2"; and for events: "poisson", "power-law" and "improved-nhpp".
         A function ``f(t, a, b, ...)`` is a cumulative hazard, or an expected count of
         failures, with positive parameters.
     method : str
@@ -54,6 +56,8 @@ def fit(
     Returns
     -------
     Fit
+        With `params`, `loglik`, `intervals()` and more. For any method but "profile", `gap` is
+        how far it fell short of the reference.
 
     Raises
     ------
@@ -67,9 +71,9 @@ def fit(
     """
     methods = ["profile", "newton", *METHODS]
     require(method in methods, f"Unknown method {method!r}. Choose from: {', '.join(methods)}.")
-    require(
-        method in METHODS or not settings, f"{method} takes no settings: {', '.join(settings)}."
-    )
+    for name in settings:
+        allowed = method in METHODS and name not in ("fun", "bounds", "args", "vectorized")
+        require(allowed, f"A fit by {method} takes no setting {name!r}. Leave it out.")
     require(start is None or method == "newton", "start is used only with method='newton'.")
     data = as_record(data)
     family = family_of(model, data).fixing(fixed)
@@ -108,9 +112,10 @@ def _heuristic(
 def _climb(likelihood: Likelihood, start: Start) -> OptimizeResult:
     family, names = likelihood.family, likelihood.family.names
     wanted = f"method='newton' needs start: a value for each of {', '.join(names)}."
-    if start is None or (isinstance(start, Mapping) and set(start) != set(names)):
-        raise ValueError(wanted)
-    values = [start[name] for name in names] if isinstance(start, Mapping) else list(start)
+    if isinstance(start, Mapping):
+        require(set(start) == set(names), wanted)
+        start = [start[name] for name in names]
+    values = list(start) if np.iterable(start) else []
     require(len(values) == len(names), wanted)
     usable = np.isfinite(family.checked_model(values).loglik(likelihood.data))
     require(usable, "The likelihood is zero at this start. Start nearer to the data.")

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from .._common import Array, Seed, quietly, require, require_count
-from ..models import RIVAL_MARGIN, Likelihood, Scan, measured_at
+from .._common import Array, Seed, quietly, require, require_count, require_numbers
+from ..models import CLOSE_RIVAL, RIVAL_MARGIN, Likelihood, Scan, as_generator, measured_at
 from ._bootstrap import refits
 from ._region import Region
 
@@ -15,7 +15,6 @@ from ._region import Region
 # may take any value: for a positive quantity, its logarithm.
 Quantities = Callable[[Array], Array]
 KINDS = ("wald", "profile", "bootstrap")
-CLOSE_RIVAL = 1.92  # half the 95% point of χ² with one degree of freedom
 
 
 class IntervalWarning(UserWarning):
@@ -42,6 +41,7 @@ class Intervals:
         resamples: int = 499,
     ) -> tuple[Array, str, list[str]]:
         """Return the rows estimate, lower and upper; the kind really used; and notes on it."""
+        require_numbers(level=level)
         require(0 < level < 1, f"level must lie between 0 and 1, such as 0.95, not {level}.")
         require(kind in KINDS, f"Unknown kind {kind!r}. Choose from: {', '.join(KINDS)}.")
         estimate = quantities(self.theta[:, None])[:, 0]
@@ -78,18 +78,15 @@ class Intervals:
     def why_not_wald(self) -> str | None:
         if edge := self.likelihood.edge(self.theta):
             return f"the estimate is on an edge ({edge})"
-        return (
-            None
-            if np.all(np.abs(self._deviations) < 1e4)
-            else "the parameters cannot be told apart"
-        )
+        if not np.all(np.abs(self._deviations) < 1e4):
+            return "the parameters cannot be told apart"
+        return None
 
     @cached_property
     @quietly
     def _deviations(self) -> Array:
         """One standard error along each axis of the peak, in columns: I⁻¹ = D Dᵀ."""
-        drop = max(1e-5, 1e-9 * self.likelihood.sample.failed)
-        peak = measured_at(self.likelihood.evaluate, self.top[:, 0], drop)
+        peak = measured_at(self.likelihood.evaluate, self.top[:, 0], self.likelihood.safe_drop)
         return peak.axes[0] / np.sqrt(peak.curvatures[0])
 
     def _changes(self, quantities: Quantities) -> Array:
@@ -118,15 +115,15 @@ class Intervals:
     ) -> tuple[Array | None, list[str]]:
         tail = (1 - level) / 2
         require_count("resamples", resamples, least=int(np.ceil(1 / tail - 1 - 1e-9)))
-        thetas = refits(self.likelihood, self.scan, resamples, np.random.default_rng(rng))
+        thetas = refits(self.likelihood, self.scan, resamples, as_generator(rng))
         lost = resamples - len(thetas)
-        notes = [f"{lost} of {resamples} resamples had no maximum and were left out."] * bool(lost)
+        notes = []
+        if lost:
+            notes.append(f"{lost} of {resamples} resamples had no maximum and were left out.")
         # Those are the extreme samples, so too many of them would bias the limits.
         if lost > tail * resamples:
-            return None, [
-                *notes,
-                "That is too many for the bootstrap. These are profile intervals.",
-            ]
+            notes.append("That is too many for the bootstrap. These are profile intervals.")
+            return None, notes
         values = quantities(np.transpose(thetas))
         lower = np.quantile(values, tail, axis=1, method="lower")
         upper = np.quantile(values, 1 - tail, axis=1, method="higher")

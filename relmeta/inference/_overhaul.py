@@ -4,13 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._common import Array, Summarised
+from .._common import Array, Summarised, bisect
 from ..models import Likelihood
 
 
 @dataclass(frozen=True, repr=False)
 class Overhaul(Summarised):
-    """The overhaul age of least cost rate, with its interval; infinite if overhaul never pays."""
+    """When to overhaul a repairable system, as `Fit.overhaul` returns it.
+
+    Attributes
+    ----------
+    age : float
+        The overhaul age of least cost rate; infinite if overhaul never pays.
+    lower, upper : float
+        The confidence limits of that age. Either may be infinite.
+    cost_rate : float
+        The long-run cost per unit of time, of repairs and overhauls together.
+    notes : tuple of str
+        What the data leave in doubt.
+    """
 
     age: float
     lower: float
@@ -20,6 +32,7 @@ class Overhaul(Summarised):
 
     @property
     def pays(self) -> bool:
+        """Whether overhauling at some age costs less than never doing so."""
         return bool(np.isfinite(self.age))
 
     def _summary(self) -> tuple[str, None, tuple[str, ...]]:
@@ -37,21 +50,22 @@ def cheapest_ages(likelihood: Likelihood, theta: Array, cost_ratio: float) -> Ar
     cost_rates = (likelihood.predict("cumulative", grid, theta) + cost_ratio) / grid
     cheapest = np.fmin(cost_rates, np.inf).argmin(axis=1)[:, None]
     early, late = grid.take(cheapest - 1, mode="clip"), grid.take(cheapest + 1, mode="clip")
-    for _ in range(44):
-        age = (early + late) / 2
+
+    def waiting_pays(age: Array) -> Array:
+        """It does while repairs come more slowly than the cost has on average."""
         cost_rate = (likelihood.predict("cumulative", age, theta) + cost_ratio) / age
-        # Waiting pays while repairs come more slowly than the cost has on average.
-        wait = likelihood.predict("hazard", age, theta) < cost_rate
-        early, late = np.where(wait, age, early), np.where(wait, late, age)
+        return likelihood.predict("hazard", age, theta) < cost_rate
+
+    _, late = bisect(waiting_pays, early, late, steps=44)
     return np.where(cheapest == len(grid) - 1, np.inf, late)[:, 0]
 
 
 def overhaul_advice(age: float, lower: float, upper: float, longest: float) -> tuple[str, ...]:
-    never = np.isinf(age)
-    remarks = {
-        f"The data do not rule out that it pays, from age {lower:.5g} on.": never
-        and lower < np.inf,
-        "The data do not rule out that overhaul never pays.": not never and np.isinf(upper),
-        "That age is beyond the longest record, so it is an extrapolation.": longest < age < np.inf,
-    }
-    return tuple(remark for remark, applies in remarks.items() if applies)
+    notes = []
+    if np.isinf(age) and lower < np.inf:
+        notes.append(f"The data do not rule out that it pays, from age {lower:.5g} on.")
+    if not np.isinf(age) and np.isinf(upper):
+        notes.append("The data do not rule out that overhaul never pays.")
+    if longest < age < np.inf:
+        notes.append("That age is beyond the longest record, so it is an extrapolation.")
+    return tuple(notes)

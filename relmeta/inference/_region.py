@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from .._common import Array, quietly
+from .._common import Array, bisect, quietly
 from ..models import Likelihood, Scan
 
 NUDGE = 1e-6  # the step by which the solver's gradients are taken
+NEAREST, FURTHEST = -14.0, 5.0  # the logarithms of the distances searched along a ray
 
 
 class Region:
@@ -25,14 +26,14 @@ class Region:
     def __init__(self, likelihood: Likelihood, scan: Scan, drop: float) -> None:
         self.likelihood = likelihood
         self.floor = scan.peaks.values[0] - drop
-        spine = likelihood.spine(scan, self.floor)
-        self.cut_off = bool(np.isin(spine[0], likelihood.limits[0]).any())
-        rays = self._rays(len(spine))
-        origins = np.repeat(spine, rays.shape[1], axis=1)
-        self.points = np.hstack([spine, self.surface(origins, np.tile(rays, spine.shape[1]))])
+        profile = likelihood.profile_points(scan, self.floor)
+        self.cut_off = bool(np.isin(profile[0], likelihood.limits[0]).any())
+        rays = self._rays(len(profile))
+        origins = np.repeat(profile, rays.shape[1], axis=1)
+        self.points = np.hstack([profile, self.surface(origins, np.tile(rays, profile.shape[1]))])
 
     def _rays(self, size: int) -> Array:
-        """Return the directions in which to leave the spine, one a column."""
+        """Return the directions in which to leave the profile, one a column."""
         if size != 3 or self.likelihood.is_long:
             return np.hstack([np.eye(size), -np.eye(size)])
         angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
@@ -41,15 +42,16 @@ class Region:
     def surface(self, origins: Array, rays: Array) -> Array:
         """Follow each ray out to the surface, by bisection on the log of the distance."""
         least, most = self.likelihood.limits.T[:, :, None]
-        near, far = np.full(rays.shape[1], -14.0), np.full(rays.shape[1], 5.0)
-        surface = origins
-        for _ in range(14):
-            middle = (near + far) / 2
-            trial = np.clip(origins + np.exp(middle) * rays, least, most)
-            within = self.likelihood.evaluate(trial) >= self.floor
-            near, far = np.where(within, middle, near), np.where(within, far, middle)
-            surface = np.where(within, trial, surface)
-        return surface
+
+        def point_at(log_distance: Array) -> Array:
+            return np.clip(origins + np.exp(log_distance) * rays, least, most)
+
+        def is_inside(log_distance: Array) -> Array:
+            return self.likelihood.evaluate(point_at(log_distance)) >= self.floor
+
+        near, far = np.full(rays.shape[1], NEAREST), np.full(rays.shape[1], FURTHEST)
+        near, _ = bisect(is_inside, near, far, steps=14)
+        return np.where(near == NEAREST, origins, point_at(near))
 
     @quietly
     def extremes(self, quantities: Callable[[Array], Array]) -> Array:

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .._common import Array, Summarised, quietly, require
+from .._common import Array, Summarised, quietly, require, require_numbers
 from ..data import Events, Lifetimes
-from ..models import Likelihood, Scan
-from ._intervals import CLOSE_RIVAL, Intervals, IntervalWarning, Quantities
+from ..models import CLOSE_RIVAL, Likelihood, Scan, as_numbers
+from ._intervals import Intervals, IntervalWarning, Quantities
 from ._overhaul import Overhaul, cheapest_ages, overhaul_advice
 
 if TYPE_CHECKING:
@@ -28,18 +28,16 @@ FAR_BEYOND = 3  # times the longest age in the data
 class Fit(Summarised):
     """A fitted model, as `fit` returns it.
 
-    The methods that give intervals share these arguments. Each returns a DataFrame with
-    the columns `estimate`, `lower` and `upper`, and the kind used in ``attrs["kind"]``.
-
-    level : float
-    kind : {"wald", "profile", "bootstrap"}
-        Where Wald intervals do not apply, a warning says why and profile ones are given.
-    rng, resamples
-        For the parametric bootstrap.
+    `params` holds the estimate, and `distribution` the model with those values. `gap` and
+    `peaks` compare it with the reference fit. `intervals`, `reliability`, `hazard`, `b_life`,
+    `indices` and `overhaul` give confidence intervals, always those of the reference fit.
 
     Attributes
     ----------
-    model, method : str
+    model : str
+        The model's name.
+    method : str
+        How it was fitted: "profile" for the reference, "newton", or a heuristic's name.
     search : scipy.optimize.OptimizeResult or None
         The heuristic's or Newton's own result, which minimised −ℓ.
     """
@@ -53,6 +51,7 @@ class Fit(Summarised):
 
     @property
     def data(self) -> Lifetimes | Events:
+        """The record to which the model was fitted."""
         return self._likelihood.data
 
     @property
@@ -67,6 +66,7 @@ class Fit(Summarised):
 
     @property
     def fixed(self) -> dict[str, float]:
+        """The parameters that were set with ``fixed=``, and so not estimated."""
         return dict(self._likelihood.family.fixed)
 
     @property
@@ -76,20 +76,26 @@ class Fit(Summarised):
         return self.model_with()
 
     def model_with(self, **params: float) -> Any:
-        """Return the fitted distribution or process, with some parameters changed."""
+        """Return the fitted distribution or process, with the parameters in `params` changed."""
         family, values = self._likelihood.family, self.params | params
         require(set(params) <= set(family.names), f"Choose from: {', '.join(family.names)}.")
         return family.checked_model([values[name] for name in family.names])
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood ℓ at `params`."""
         if self.search is not None:
             return -float(self.search.fun)
         return float(self._scan.peaks.values[0] + self._likelihood.offset)
 
     @property
     def gap(self) -> float:
-        """How far this fit's log-likelihood is below the reference's."""
+        """How far this fit's log-likelihood is below the reference's: ℓ(reference) − ℓ.
+
+        It is 0 for the reference itself. Under 0.001, a search has as good as reached the
+        reference; more means that it stopped short, or on a lower peak. A negative gap means
+        that it found a higher point, which the reference missed or does not count as a peak.
+        """
         return self.reference.loglik - self.loglik
 
     @property
@@ -110,7 +116,13 @@ class Fit(Summarised):
 
     @property
     def peaks(self) -> pd.DataFrame:
-        """The peaks the reference found, highest first: parameters and `loglik`."""
+        """The local maxima of the likelihood that the reference found, highest first.
+
+        There is a row for each, with the estimated parameters and `loglik`. The first is the
+        reference's estimate, whichever method made this fit. The rest are rival peaks, on which
+        a search can get stuck; the data do not rule out one within 1.92 of the top. A maximum on
+        an edge, such as α = 0, counts. One more than 5 below the top may be left out.
+        """
         return self._listed(self._scan.peaks.points, self._scan.peaks.values)
 
     def profile(self, depth: float = 8.0) -> pd.DataFrame:
@@ -119,6 +131,8 @@ class Fit(Summarised):
         That is the parameter which the reference scans, or else the first. The table reaches
         at least `depth` below the top, where the likelihood falls that far.
         """
+        require_numbers(depth=depth)
+        require(depth >= 0, f"depth is a fall in ℓ, such as 8. It cannot be {depth}.")
         along, ridge = self._likelihood.profile(self._scan, depth)
         table = self._listed(ridge.points, ridge.values)
         table.attrs["along"] = along
@@ -170,6 +184,23 @@ class Fit(Summarised):
 
         For a positive parameter the Wald interval is θ · exp(±z · se / θ), as in the papers. On
         small samples it can cover far less often than `level` says: prefer ``kind="profile"``.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            From the curvature of ℓ at its peak, from the profile likelihood, or from refits to
+            simulated records. Where the kind asked for does not apply, an `IntervalWarning`
+            says why, and profile intervals are given.
+        **options
+            For the bootstrap: `rng`, a seed or a Generator; and `resamples`, 499 by default.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper` for each parameter. ``attrs["kind"]`` is the kind
+            used, and ``attrs["notes"]`` holds the warnings.
         """
         family, unit = self._likelihood.family, self._likelihood.unit
         names = pd.Index(family.names, name="parameter")
@@ -177,36 +208,87 @@ class Fit(Summarised):
         def free_values(theta: Array) -> Array:
             return family.free_in_unit(theta, unit)
 
-        return self._table(free_values, names, level, kind, family.from_free, **options)
+        return self._table(free_values, names, level, kind, options, restore=family.from_free)
 
     def reliability(
         self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
     ) -> pd.DataFrame:
-        """Return S(t) = exp(−H(t)). Its interval is found for ln H, so it stays in [0, 1]."""
+        """Return S(t) = exp(−H(t)). Its interval is found for ln H, so it stays in [0, 1].
+
+        Parameters
+        ----------
+        t : float or array
+            The ages, in the data's unit of time.
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            How the interval is found: see `intervals`.
+        **options
+            `rng` and `resamples`, for the bootstrap.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper` for each age.
+        """
         self._needs(Lifetimes, "reliability")
-        table = self._curve("cumulative", t, level, kind, **options)
+        table = self._curve("cumulative", t, level, kind, options)
         table[:] = np.exp(-table[["estimate", "upper", "lower"]].to_numpy())
         return table
 
     def hazard(
         self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
     ) -> pd.DataFrame:
-        """Return the hazard h(t), or for repairable systems the intensity."""
-        return self._curve("hazard", t, level, kind, **options)
+        """Return the hazard h(t), or for repairable systems the intensity.
+
+        Parameters
+        ----------
+        t : float or array
+            The ages, in the data's unit of time.
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            How the interval is found: see `intervals`.
+        **options
+            `rng` and `resamples`, for the bootstrap.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper` for each age.
+        """
+        return self._curve("hazard", t, level, kind, options)
 
     def b_life(
         self, percent: ArrayLike = 10, level: float = 0.95, kind: str = "wald", **options: Any
     ) -> pd.DataFrame:
-        """Return the age by which `percent` per cent of units have failed: B10 for 10."""
+        """Return the age by which `percent` per cent of units have failed: B10 for 10.
+
+        Parameters
+        ----------
+        percent : float or array
+            Between 0 and 100. At 50 the age is the median life.
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            How the interval is found: see `intervals`.
+        **options
+            `rng` and `resamples`, for the bootstrap.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper` for each percentage.
+        """
         self._needs(Lifetimes, "b_life")
-        shares = np.ravel(np.asarray(percent, dtype=float))
+        shares = np.ravel(as_numbers("percent", percent))
         require(np.all((shares > 0) & (shares < 100)), "percent must lie between 0 and 100.")
         likelihood, hazards = self._likelihood, -np.log1p(-shares / 100)
 
         def ages(theta: Array) -> Array:
             return np.log(likelihood.age_at(hazards, theta)).T
 
-        table = self._table(ages, pd.Index(shares, name="percent"), level, kind, **options)
+        table = self._table(ages, pd.Index(shares, name="percent"), level, kind, options)
         longest = self.data.sample.longest
         table.attrs["notes"] += tuple(
             f"B{share:g} is far beyond the data, which end at {longest:.4g}. It rests on the "
@@ -220,7 +302,22 @@ class Fit(Summarised):
     ) -> pd.DataFrame:
         """Return λ(t), M(t), the instantaneous MTBF 1/λ(t) and the cumulative MTBF t/M(t).
 
-        For one age the rows are the four indices; for several, (time, index).
+        Parameters
+        ----------
+        t : float or array
+            The ages, in the data's unit of time.
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            How the interval is found: see `intervals`.
+        **options
+            `rng` and `resamples`, for the bootstrap.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `estimate`, `lower` and `upper`. For one age the rows are the four indices; for
+            several, (time, index).
         """
         self._needs(Events, "indices")
         ages = _ages(t)
@@ -232,7 +329,7 @@ class Fit(Summarised):
             ]
             return np.log(np.vstack(both))
 
-        found = self._table(logs, pd.RangeIndex(2 * len(ages)), level, kind, **options)
+        found = self._table(logs, pd.RangeIndex(2 * len(ages)), level, kind, options)
         rate, count = np.split(found.to_numpy(), 2)
         with np.errstate(divide="ignore"):  # a reciprocal swaps the lower and upper limits
             mtbfs = 1 / rate[:, [0, 2, 1]], ages[:, None] / count[:, [0, 2, 1]]
@@ -254,15 +351,32 @@ class Fit(Summarised):
 
         An overhaul is taken to make the system as good as new. The least cost rate is where
         T λ(T) − M(T) = overhaul_cost / repair_cost.
+
+        Parameters
+        ----------
+        repair_cost, overhaul_cost : float
+            The cost of one repair and of one overhaul, in the same currency.
+        level : float
+            The confidence level, between 0 and 1.
+        kind : {"wald", "profile", "bootstrap"}
+            How the interval is found: see `intervals`.
+        **options
+            `rng` and `resamples`, for the bootstrap.
+
+        Returns
+        -------
+        Overhaul
+            With the best `age`, its `lower` and `upper` limits, and the `cost_rate`.
         """
         self._needs(Events, "overhaul")
+        require_numbers(repair_cost=repair_cost, overhaul_cost=overhaul_cost)
         costs = np.array([repair_cost, overhaul_cost], dtype=float)
         require(np.all(np.isfinite(costs) & (costs > 0)), "Both costs must be positive numbers.")
 
         def log_age(theta: Array) -> Array:
             return np.log(cheapest_ages(self._likelihood, theta, overhaul_cost / repair_cost))[None]
 
-        age, lower, upper = self._table(log_age, pd.Index(["age"]), level, kind, **options).iloc[0]
+        age, lower, upper = self._table(log_age, pd.Index(["age"]), level, kind, options).iloc[0]
         longest = self.data.sample.longest
         # At the best age, and in the long run too, the cost rate is that of the repairs.
         intensity = self.reference.predict(min(age, 1e100 * longest), "hazard")[0]
@@ -270,11 +384,37 @@ class Fit(Summarised):
         return Overhaul(age, lower, upper, cost_rate, overhaul_advice(age, lower, upper, longest))
 
     def predict(self, t: ArrayLike, curve: str = "cumulative") -> Array:
-        """Return the fitted "cumulative" hazard or expected count at each age, or the "hazard"."""
+        """Return the fitted cumulative hazard, or the hazard, with no interval.
+
+        Parameters
+        ----------
+        t : float or array
+            The ages, in the data's unit of time.
+        curve : {"cumulative", "hazard"}
+            H(t) or h(t); for repairable systems, M(t) or λ(t).
+
+        Returns
+        -------
+        array
+            One value for each age.
+        """
         return self._likelihood.predict(_curve_name(curve), _ages(t), self._theta)
 
     def band(self, t: ArrayLike, curve: str = "cumulative") -> Array:
-        """Return pointwise 95% profile limits on `predict`, accurate enough for a picture."""
+        """Return pointwise 95% profile limits on `predict`, accurate enough for a picture.
+
+        Parameters
+        ----------
+        t : float or array
+            The ages, in the data's unit of time.
+        curve : {"cumulative", "hazard"}
+            H(t) or h(t); for repairable systems, M(t) or λ(t).
+
+        Returns
+        -------
+        array
+            Two rows, the lower and the upper limits, with a column for each age.
+        """
         return np.exp(self._intervals.band(self._log_curve(_curve_name(curve), _ages(t))))
 
     def plot(self) -> "Figure":
@@ -317,10 +457,10 @@ class Fit(Summarised):
         return lambda theta: np.log(self._likelihood.predict(curve, ages, theta)).T
 
     def _curve(
-        self, curve: str, t: ArrayLike, level: float, kind: str, **options: Any
+        self, curve: str, t: ArrayLike, level: float, kind: str, options: dict[str, Any]
     ) -> pd.DataFrame:
         index = pd.Index(_ages(t), name="time")
-        return self._table(self._log_curve(curve, _ages(t)), index, level, kind, **options)
+        return self._table(self._log_curve(curve, _ages(t)), index, level, kind, options)
 
     def _table(
         self,
@@ -328,9 +468,12 @@ class Fit(Summarised):
         index: pd.Index,
         level: float,
         kind: str,
+        options: dict[str, Any],
         restore: Callable[[Array], Array] = np.exp,
-        **options: Any,
     ) -> pd.DataFrame:
+        for name in options:
+            known = name in ("rng", "resamples")
+            require(known, f"Unknown argument {name!r}. Choose from: level, kind, rng, resamples.")
         values, kind, notes = self._intervals.limits(quantities, level, kind, **options)
         if abs(self.gap) > 1e-3:
             notes.append(f"{self._verdict()} These figures are for the reference fit.")
@@ -367,7 +510,7 @@ def _curve_name(curve: str) -> str:
 
 
 def _ages(t: ArrayLike) -> Array:
-    ages = np.ravel(np.asarray(t, dtype=float))
+    ages = np.ravel(as_numbers("t", t))
     valid = ages.size and np.all(np.isfinite(ages) & (ages >= 0))
     require(valid, "Give one or more ages, each finite and not negative.")
     return ages

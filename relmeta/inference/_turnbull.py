@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from .._common import Array, quietly, require
-from ..data import Lifetimes, Tally, as_record
+from .._common import Array, quietly
+from ..data import Lifetimes, Tally
+from ..models import as_record_of
 
 WORK_LIMIT = 50_000_000  # rounds × terms
 
@@ -16,9 +17,18 @@ def turnbull(data: Lifetimes) -> pd.DataFrame:
     The curve falls only within certain cells (`after`, `time`], and the data do not say where
     in a cell. Each round shares every failure among the cells of its interval, in proportion
     to the current curve, then sets each cell's hazard to its failures / units at risk.
+
+    Parameters
+    ----------
+    data : Lifetimes
+        With any mix of exact, censored and interval times.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each cell, indexed by `time`: the `reliability` at its end, and `after`.
     """
-    data = as_record(data)
-    require(isinstance(data, Lifetimes), "This diagnostic needs rm.Lifetimes data.")
+    data = as_record_of(Lifetimes, data, "turnbull")
     failures, _, ends, entries, intervals = data.sample
     # An exact failure is the shortest of intervals.
     exact = np.array([np.nextafter(failures.ages, 0), failures.ages])
@@ -49,10 +59,8 @@ def turnbull(data: Lifetimes) -> pd.DataFrame:
         # Those that fail later in their own interval are at risk here too.
         unfailed = weights * reliability[last]
         in_interval = covering * reliability[:-1] - beyond(last, unfailed) + beyond(first, unfailed)
-        previous, hazards = (
-            hazards,
-            np.nan_to_num(failing / (known_to_pass + in_interval)).clip(0, 1),
-        )
+        previous = hazards
+        hazards = np.nan_to_num(failing / (known_to_pass + in_interval)).clip(0, 1)
         if np.abs(hazards - previous).sum() < 1e-9:
             break
     table = pd.DataFrame({"reliability": np.cumprod(1 - hazards), "after": after})

@@ -1,17 +1,15 @@
 """Checks of data and of fits that assume as little as possible."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._common import Array, require
-from ..data import Events, Lifetimes, Sample, Tally, as_record
+from .._common import require
+from ..data import Events, Lifetimes
+from ..models import as_record_of
+from ._product_limit import failures_and_risk, product_limit
+from ._result import Fit
 from ._turnbull import turnbull
-
-if TYPE_CHECKING:
-    from ._result import Fit
 
 __all__ = [
     "e_scores",
@@ -24,21 +22,8 @@ __all__ = [
 ]
 
 
-def _failures_and_risk(sample: Sample) -> tuple[Array, Array, Array]:
-    """Return the distinct failure ages, the failures at each, and how many were being watched."""
-    ages, failures = sample.failures.merged()
-
-    def not_before(tally: Tally) -> Array:
-        order = np.argsort(tally.ages)
-        later = np.append(np.cumsum(tally.counts[order][::-1])[::-1], 0)
-        return later[np.searchsorted(tally.ages[order], ages)]
-
-    at_risk = not_before(sample.ends) - not_before(sample.entries)
-    return ages, failures, at_risk.astype(int)
-
-
-def _expect(data: object, kind: type) -> None:
-    require(isinstance(data, kind), f"This diagnostic needs rm.{kind.__name__} data.")
+def _expect_fit(fit: object, name: str) -> None:
+    require(isinstance(fit, Fit), f"{name} needs a fit. Give it rm.fit(data, model).")
 
 
 def _expect_exact_times(data: Lifetimes | Events, name: str) -> None:
@@ -53,13 +38,20 @@ def kaplan_meier(data: Lifetimes) -> pd.DataFrame:
     """Return Ŝ(t) = Π (1 − failures / at risk), at each failure time.
 
     A unit is at risk only after its entry. If all came late, Ŝ is for those that reach the first.
+
+    Parameters
+    ----------
+    data : Lifetimes
+        Exact or right-censored times. For intervals, use `turnbull`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `time`: the `reliability` Ŝ just after it, and the units `at_risk` just before.
     """
-    _expect(data := as_record(data), Lifetimes)
+    data = as_record_of(Lifetimes, data, "kaplan_meier")
     _expect_exact_times(data, "The Kaplan-Meier estimate")
-    ages, failures, at_risk = _failures_and_risk(data.sample)
-    at_risk = np.maximum(at_risk, failures.astype(int))  # one may fail at its very entry
-    columns = {"reliability": np.cumprod(1 - failures / at_risk), "at_risk": at_risk}
-    return pd.DataFrame(columns, index=pd.Index(ages, name="time"))
+    return product_limit(data)
 
 
 def ttt(data: Lifetimes) -> pd.DataFrame:
@@ -67,8 +59,19 @@ def ttt(data: Lifetimes) -> pd.DataFrame:
 
     A concave curve means a rising hazard, a convex one a falling hazard, and convex then
     concave a bathtub. With censoring both axes are scaled to end at the last failure.
+
+    Parameters
+    ----------
+    data : Lifetimes
+        Exact or right-censored times.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The share `failed` and the share of `time_on_test`, each from 0 to 1.
     """
-    _expect_exact_times(data := as_record(data), "The total time on test")
+    data = as_record_of(Lifetimes, data, "ttt")
+    _expect_exact_times(data, "The total time on test")
     curve = kaplan_meier(data)["reliability"]
     require(
         data.rows.entry.min() == 0, "The total time on test does not apply: all units came late."
@@ -80,14 +83,25 @@ def ttt(data: Lifetimes) -> pd.DataFrame:
     return pd.DataFrame({"failed": failed / failed[-1], "time_on_test": on_test / on_test[-1]})
 
 
-def e_scores(fit: "Fit") -> pd.DataFrame:
+def e_scores(fit: Fit) -> pd.DataFrame:
     """Return each failure's score H(xᵢ), sorted, beside its expected value.
 
     Under the right model the scores are a sample of the unit exponential, and the i-th has
     mean Σ_{l≤i} 1/(n − l + 1). With censoring that sum becomes the Nelson-Aalen estimate.
     After late entry a score is H(x) − H(entry). For repairable systems the scores are the
     gaps in M(t).
+
+    Parameters
+    ----------
+    fit : Fit
+        Of any model, to a record with exact failure times.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each failure: its `score`, and the `expected` one.
     """
+    _expect_fit(fit, "e_scores")
     data = fit.data
     _expect_exact_times(data, "The e-score plot")
     if isinstance(data, Events):
@@ -107,9 +121,20 @@ def e_scores(fit: "Fit") -> pd.DataFrame:
 
 
 def mean_cumulative(data: Events) -> pd.DataFrame:
-    """Return the mean failures per system, Σ failures / systems watched, at each failure age."""
-    _expect(data, Events)
-    ages, failures, watched = _failures_and_risk(data.sample)
+    """Return the mean failures per system, Σ failures / systems watched, at each failure age.
+
+    Parameters
+    ----------
+    data : Events
+        The failures of one or more repairable systems.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `time`: the `mean` count so far, and how many systems were `watched` then.
+    """
+    data = as_record_of(Events, data, "mean_cumulative")
+    ages, failures, watched = failures_and_risk(data.sample)
     watched = np.maximum(watched, 1)  # a system may fail at its very start
     columns = {"mean": np.cumsum(failures / watched), "watched": watched}
     return pd.DataFrame(columns, index=pd.Index(ages, name="time"))
@@ -122,8 +147,18 @@ def trend_tests(data: Events) -> pd.DataFrame:
     MIL-HDBK-189: Z = 2 Σ ln(T/t), χ² on 2n degrees of freedom; a small Z means deterioration.
     A failure that ends its record is not random given T, and is left out of the sums.
     After a late start, t and T are counted from that start.
+
+    Parameters
+    ----------
+    data : Events
+        The failures of one or more repairable systems.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each test: its `statistic`, its `p_value` and the trend's `direction`.
     """
-    _expect(data, Events)
+    data = as_record_of(Events, data, "trend_tests")
     closing = (data.counts.cumsum() - 1)[data.ends_at_failure]
     starts = np.repeat(data.starts, data.counts)
     t = np.delete(data.times - starts, closing)
@@ -140,11 +175,23 @@ def trend_tests(data: Events) -> pd.DataFrame:
     return pd.DataFrame(columns, index=["Laplace", "MIL-HDBK-189"])
 
 
-def fit_index(fit: "Fit") -> float:
+def fit_index(fit: Fit) -> float:
     """Return 1 − √(Σ(N − M̂)² / ΣN²), with N the mean cumulative count at each failure age.
 
     A reconstruction: Ren, Rui and Lei use such an index, but our copy lacks their formula.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of any model, to Events.
+
+    Returns
+    -------
+    float
+        1 if M̂ passes through every observed count, and less the further it strays.
     """
+    _expect_fit(fit, "fit_index")
+    require(isinstance(fit.data, Events), "fit_index needs a model fitted to rm.Events.")
     observed = mean_cumulative(fit.data)["mean"]  # type: ignore[arg-type]
     misfit = observed - fit.predict(observed.index) + fit.predict(fit.data.starts.min())  # type: ignore[union-attr]
     return float(1 - np.sqrt(np.sum(misfit**2) / np.sum(observed**2)))

@@ -9,24 +9,50 @@ from typing import Any
 import numpy as np
 from scipy.special import expit, logit
 
-from .._common import Array, quietly, require
+from .._common import Array, quietly, require, require_numbers
 from ..data import Sample
 from .base import Model
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """What `fit` needs to know of a model."""
+    """What `fit` needs to know of a model.
 
+    Attributes
+    ----------
+    name : str
+        What `fit` and `compare` call it.
+    example : Model
+        Any member of the family.
+    ranges : dict
+        The (low, high) of each parameter that is to be estimated.
+    time_powers : tuple, optional
+        For each parameter, the power of time in its unit: 1 for a scale, -1 for a rate, 0 for a
+        shape. A parameter's name stands for minus its value: "beta" for λ₁ in λ₁ t^β. For a
+        parameter of any sign, such as the lognormal's mu, give the power of its exponential.
+        Times are then divided by the longest before a search, so that their unit cannot matter.
+        With no powers, times are used as they are.
+    scanner : subclass of RidgeLikelihood, optional
+        The model's own scan for every peak. With none, the reference is the wide search.
+    one_peak : bool, optional
+        True if ℓ is known to have a single peak. The wide search then starts from 128 points,
+        and not from 4,096 or more.
+    slant : float, optional
+        The second parameter must be at least this times the first.
+    note : str, optional
+        Shown with every fit.
+    fixed : dict, optional
+        The parameters that are not estimated, with their values.
+    """
+
+    # Checkpoint keys hash these fields, in this order.
     name: str
-    example: Model  # any member of the family
-    ranges: dict[str, tuple[float, float]]  # of the parameters to be estimated
-    # Each parameter is in units of time to this power, which may be minus another parameter.
-    # With none given, times are used as they are.
+    example: Model
+    ranges: dict[str, tuple[float, float]]
     time_powers: tuple[int | str, ...] = ()
-    scanner: Any = None  # a RidgeLikelihood, if the family has one
-    one_peak: bool = False  # then a small search is enough
-    slant: float = 0.0  # the second parameter must be at least this times the first
+    scanner: Any = None
+    one_peak: bool = False
+    slant: float = 0.0
     note: str = ""
     fixed: dict[str, float] = field(default_factory=dict)
 
@@ -53,6 +79,7 @@ class Family:
         model = self.model(theta)
         model.__post_init__()
         for value, (name, (low, high)) in zip(theta, self.ranges.items(), strict=True):
+            require_numbers(**{name: value})
             require(low <= value <= high, f"{name} must lie between {low:g} and {high:g}.")
         return model
 
@@ -62,7 +89,7 @@ class Family:
 
     def fixing(self, fixed: Mapping[str, float] | None) -> "Family":
         """Return the smaller family in which some parameters have set values."""
-        if fixed is None or fixed == {}:
+        if fixed is None or (isinstance(fixed, Mapping) and not fixed):
             return self
         require(isinstance(fixed, Mapping), "fixed must be a dict, such as {'shape': 2}.")
         for name, value in fixed.items():

@@ -5,8 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._common import Array
+from .._common import Array, bisect
 from ..data import Tally
+
+FAR = 600.0  # beyond this, e⁻ˣ nears underflow, and formulas for the tail are exact
+LOG_RANGE = 690.0  # e⁶⁹⁰ is about 10³⁰⁰, near the largest float
 
 
 def log1mexp(x: Array) -> Array:
@@ -14,17 +17,23 @@ def log1mexp(x: Array) -> Array:
     return -np.log1p(1 / np.expm1(x))
 
 
+def log1mexp_slopes(x: Array) -> tuple[Array, Array]:
+    """Return the first two derivatives of ln(1 − e⁻ˣ) with respect to ln x."""
+    first = x / np.expm1(x)
+    return first, first * (1 - x - first)
+
+
 def invert(increasing: Callable[[Array], Array], target: Array) -> Array:
     """Solve increasing(t) = target by bisection on ln t; ∞ where the target is never reached."""
-    shape = np.broadcast_shapes(np.shape(target), np.shape(increasing(np.array(1.0))))
-    low, high = np.full(shape, -690.0), np.full(shape, 690.0)
-    for _ in range(62):
-        middle = (low + high) / 2
-        age = np.exp(middle)
+
+    def is_short(log_age: Array) -> Array:
+        age = np.exp(log_age)
         value = increasing(age)
-        short = (value < target) | (np.isnan(value) & (age < 1e-100))  # a formula may fail there
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    solution = np.where((high == 690) | (target == np.inf), np.inf, np.exp(high))
+        return (value < target) | (np.isnan(value) & (age < 1e-100))  # a formula may fail there
+
+    shape = np.broadcast_shapes(np.shape(target), np.shape(increasing(np.array(1.0))))
+    _, high = bisect(is_short, np.full(shape, -LOG_RANGE), np.full(shape, LOG_RANGE), steps=62)
+    solution = np.where((high == LOG_RANGE) | (target == np.inf), np.inf, np.exp(high))
     return np.where(target > 0, solution, target)
 
 

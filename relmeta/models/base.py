@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common import Array, Seed, quietly, require, require_count
-from ..data import Events, Lifetimes, Sample, as_record
+from ..data import Events, Lifetimes, Sample
+from ._checks import as_generator, as_numbers, as_record_of
 from ._numerics import invert, log1mexp
 from .reference.climb import derivatives_at
 
@@ -21,7 +22,8 @@ Derivatives = tuple[Array, Array]
 class Model:
     """Parameters and formulas. Inside the package the parameters may be columns of values.
 
-    A model must define `_cumulative`. Any other formula is an optional speed-up.
+    A model must define `_cumulative`. Any other formula is an optional speed-up. Parameters are
+    positive, except those named in `_may_be_zero` or `_any_sign`.
     """
 
     _data_type: ClassVar[type]
@@ -31,17 +33,16 @@ class Model:
     def __post_init__(self) -> None:
         for name, value in self._params.items():
             where = f"{type(self).__name__}: {name} must be a finite number"
-            require(
-                isinstance(value, Real) and np.isfinite(float(value)), f"{where}, not {value!r}."
-            )
-            rule = "zero or more" if name in self._may_be_zero else "positive"
-            valid = (
-                value > 0 or name in self._any_sign or (value == 0 and name in self._may_be_zero)
-            )
-            require(valid, f"{where}, {rule}, not {value!r}.")
+            finite = isinstance(value, Real) and np.isfinite(float(value))
+            require(finite, f"{where}, not {value!r}.")
+            if name in self._may_be_zero:
+                require(value >= 0, f"{where}, zero or more, not {value!r}.")
+            elif name not in self._any_sign:
+                require(value > 0, f"{where}, positive, not {value!r}.")
 
     @classmethod
     def _unchecked(cls, params: Any) -> Self:
+        """Make a model with no checks, so that a search may give it whole arrays of values."""
         model = object.__new__(cls)
         vars(model).update(zip([field.name for field in fields(cls)], params, strict=True))
         return model
@@ -54,6 +55,7 @@ class Model:
         return self._unchecked(params)
 
     def _cumulative(self, t: Array) -> Array:
+        """Return the cumulative hazard H(t), or for a process the expected count M(t)."""
         raise NotImplementedError
 
     def _hazard(self, t: Array) -> Array:
@@ -71,9 +73,11 @@ class Model:
         return np.log(self._hazard(t))
 
     def _failure_term(self, t: Array) -> Array:
+        """Return what a failure at t adds to ℓ."""
         raise NotImplementedError
 
     def _age_at(self, cumulative: Array) -> Array:
+        """Return the age at which H(t) reaches each value."""
         return invert(self._cumulative, cumulative)
 
     def _loglik(self, sample: Sample) -> Array:
@@ -112,7 +116,7 @@ class Model:
 
     @quietly
     def loglik(self, data: Lifetimes | Events) -> float:
-        """Return the log-likelihood ℓ.
+        """Return the log-likelihood ℓ of `data`: Lifetimes, or for a process Events.
 
         A failure at t adds ln h(t), and a stretch watched from e to t takes H(t) − H(e).
         A failure somewhere in (a, b] is watched to a, and adds ln(1 − exp(−(H(b) − H(a)))).
@@ -121,23 +125,21 @@ class Model:
 
     @quietly
     def score(self, data: Lifetimes | Events) -> Array:
-        """Return ∂ℓ/∂θ, in the order of the parameters."""
+        """Return ∂ℓ/∂θ on `data`, in the order of the parameters."""
         return self._derivatives(self._sample_of(data))[0]
 
     @quietly
     def information(self, data: Lifetimes | Events) -> Array:
-        """Return the observed information matrix, −∂²ℓ/∂θ∂θᵀ."""
+        """Return the observed information matrix of `data`, −∂²ℓ/∂θ∂θᵀ."""
         return -self._derivatives(self._sample_of(data))[1]
 
     def _sample_of(self, data: Any) -> Sample:
-        kind, data = self._data_type, as_record(data)
-        require(isinstance(data, kind), f"{type(self).__name__} needs data as rm.{kind.__name__}.")
-        return data.sample
+        return as_record_of(self._data_type, data, type(self).__name__).sample
 
     @quietly
     def _at(self, formula: Any, t: ArrayLike, at_infinity: float | None = None) -> Array:
         """Evaluate a formula that is zero before time zero."""
-        t = np.asarray(t, dtype=float)
+        t = as_numbers("t", t)
         values = np.where(t < 0, 0.0, formula(np.clip(t, 0, 1e300)))
         return (values if at_infinity is None else np.where(t == np.inf, at_infinity, values))[()]
 
@@ -174,7 +176,7 @@ class Distribution(Model):
     @quietly
     def logpdf(self, t: ArrayLike) -> Array:
         """Return ln f(t) = ln h(t) − H(t)."""
-        t = np.asarray(t, dtype=float)
+        t = as_numbers("t", t)
         cumulative = self.cumulative_hazard(t)
         impossible = (t < 0) | (t == np.inf) | (cumulative == np.inf)
         return np.where(impossible, -np.inf, self._at(self._log_hazard, t) - cumulative)[()]
@@ -182,16 +184,17 @@ class Distribution(Model):
     @quietly
     def ppf(self, q: ArrayLike) -> Array:
         """Return the time by which a share q has failed; NaN outside [0, 1], as in SciPy."""
-        q = np.asarray(q, dtype=float)
+        q = as_numbers("q", q)
         return np.where((q >= 0) & (q <= 1), self._age_at(-np.log1p(-q)), np.nan)[()]
 
     @quietly
     def isf(self, q: ArrayLike) -> Array:
         """Return the time that a share q outlives."""
-        q = np.asarray(q, dtype=float)
+        q = as_numbers("q", q)
         return np.where((q >= 0) & (q <= 1), self._age_at(np.abs(np.log(q))), np.nan)[()]
 
     def median(self) -> float:
+        """Return the age by which half have failed."""
         return float(self.ppf(0.5))
 
     def mean(self) -> float:
@@ -217,8 +220,25 @@ class Distribution(Model):
     def rvs(
         self, size: int | tuple[int, ...] | None = None, rng: Seed = None, random_state: Seed = None
     ) -> Array:
-        """Draw lifetimes by inverting the cdf. `random_state` is SciPy's name for `rng`."""
-        return self.ppf(np.random.default_rng(random_state if rng is None else rng).random(size))
+        """Draw lifetimes, by inverting the cdf.
+
+        Parameters
+        ----------
+        size : int or tuple of int, optional
+            How many, or the shape of the array. By default one.
+        rng : int or numpy.random.Generator, optional
+            The seed or source of the random numbers.
+        random_state : optional
+            SciPy's name for `rng`.
+
+        Returns
+        -------
+        array or float
+        """
+        if size is not None:
+            for length in np.ravel(size).tolist():
+                require_count("size", length, least=0)
+        return self.ppf(as_generator(random_state if rng is None else rng).random(size))
 
 
 class Process(Model):
@@ -245,7 +265,7 @@ class Process(Model):
     @quietly
     def cumulative_mtbf(self, t: ArrayLike) -> Array:
         """Return t / M(t), which starts at 1 / λ(0)."""
-        t = np.asarray(t, dtype=float)
+        t = as_numbers("t", t)
         return np.where(t == 0, self.instantaneous_mtbf(t), t / self.expected_failures(t))[()]
 
     @quietly
@@ -263,11 +283,17 @@ class Process(Model):
         ends : float or sequence of float
             The age at which each system's record ends.
         rng : int or numpy.random.Generator, optional
+            The seed or source of the random numbers.
         failures : int or sequence of int
             Instead of `ends`: the failure at which each system's record ends.
+
+        Returns
+        -------
+        Events
+            One system for each end, or for each number of failures.
         """
         require((ends is None) != (failures is None), "Give either ends or failures, not both.")
-        generator = np.random.default_rng(rng)
+        generator = as_generator(rng)
         # On the scale of M(t) the process is a Poisson process of rate one.
         if failures is not None:
             for count in np.atleast_1d(failures):
@@ -275,11 +301,12 @@ class Process(Model):
             stops = None
             marks = [np.cumsum(generator.exponential(size=n)) for n in np.atleast_1d(failures)]
         else:
-            stops = np.atleast_1d(np.asarray(ends, dtype=float))
+            stops = np.ravel(as_numbers("ends", ends))
             require(np.all(np.isfinite(stops) & (stops >= 0)), "ends must be finite, not negative.")
             expected = self._cumulative(stops)
             require(expected.sum() < 1e8, "That would be over 10⁸ failures. Use earlier ends.")
             marks = [generator.uniform(0, m, generator.poisson(m)) for m in expected]
+        require(marks, "There is no system to simulate. Give an end or a count for at least one.")
         cuts = np.cumsum([len(system) for system in marks])[:-1]
         return Events(
             np.split(self._age_at(np.concatenate(marks)), cuts), stops, source="simulated"

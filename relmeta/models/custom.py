@@ -9,6 +9,7 @@ import numpy as np
 
 from .._common import Array, quietly, require
 from ..data import Events, Lifetimes
+from ._checks import as_numbers
 from ._family import Family
 from .base import Distribution, Model, Process
 from .reference.wide_likelihood import WideLikelihood, typical_age
@@ -30,6 +31,8 @@ class CustomModel:
         By default, the function's.
     hazard : callable, optional
         The exact derivative of `function` by t. Without it, differences are used.
+    parameters : list of str, optional
+        The parameters' names. By default, those of the arguments of `function` after the first.
 
     Examples
     --------
@@ -48,28 +51,44 @@ class CustomModel:
 
     def __post_init__(self) -> None:
         require(callable(self.function), "A model must be a name, a function or a SciPy family.")
+        require(self.hazard is None or callable(self.hazard), "hazard must be a function, or None.")
+        require(isinstance(self.name or "", str), f"name must be text, not {self.name!r}.")
+        bounds = self.bounds or {}
+        require(isinstance(bounds, Mapping), "bounds must be a dict, such as {'share': (0, 1)}.")
         name = self.name or getattr(self.function, "__name__", "custom").strip("<>")
-        arguments = inspect.signature(self.function).parameters.values()
-        names = [
-            a.name for a in arguments if a.kind in (a.POSITIONAL_ONLY, a.POSITIONAL_OR_KEYWORD)
-        ]
-        vars(self).update(name=name, parameters=self.parameters or names[1:])
-        require(
-            self.parameters, f"{name} must take the age, then each parameter by name: f(t, a, b)."
-        )
-        for key in self.bounds or {}:
-            known = ", ".join(self.parameters)
-            require(key in self.parameters, f"{name} has no parameter {key!r}. It has: {known}.")
+        parameters = self.parameters or _positional_arguments(self.function)[1:]
+        require(parameters, f"{name} must take the age, then each parameter by name: f(t, a, b).")
+        named = np.iterable(parameters) and all(isinstance(each, str) for each in parameters)
+        require(named, "parameters must be a list of names.")
+        # This is how a frozen dataclass fills in a default.
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "parameters", parameters)
+        for key in bounds:
+            known = ", ".join(parameters)
+            require(key in parameters, f"{name} has no parameter {key!r}. It has: {known}.")
             self._range(key)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """Pickle cannot store our local functions, so it stores the call that made them."""
+        return getattr(self, "_made_by", None) or super().__reduce_ex__(protocol)
+
+    def _remade_by(self, maker: Callable[..., "CustomModel"], *arguments: Any) -> Self:
+        object.__setattr__(self, "_made_by", (maker, arguments))
+        return self
 
     def _range(self, name: str) -> tuple[float, float]:
         pair = (self.bounds or {}).get(name, (0, None))
         advice = f"The bounds of {name} must be a pair (low, high), with low below high."
-        require(np.asarray(pair).shape == (2,), advice)
-        low = -np.inf if pair[0] is None else float(pair[0])
-        high = np.inf if pair[1] is None else float(pair[1])
+        require(np.asarray(pair, dtype=object).shape == (2,), advice)
+        ends = -np.inf if pair[0] is None else pair[0], np.inf if pair[1] is None else pair[1]
+        low, high = as_numbers(f"Each bound of {name}", ends).tolist()
         require(low < high, advice)
         return low, high
+
+
+def _positional_arguments(function: Formula) -> list[str]:
+    arguments = inspect.signature(function).parameters.values()
+    return [a.name for a in arguments if a.kind in (a.POSITIONAL_ONLY, a.POSITIONAL_OR_KEYWORD)]
 
 
 def from_scipy(family: Any) -> CustomModel:
@@ -85,7 +104,8 @@ def from_scipy(family: Any) -> CustomModel:
     # SciPy's own families list their ranges, though only privately.
     bounds = {s.name: tuple(s.endpoints) for s in getattr(family, "_shape_info", list)()}
     name = family.name or "custom"
-    return CustomModel(cumulative, bounds, name=name, hazard=hazard, parameters=[*shapes, "scale"])
+    model = CustomModel(cumulative, bounds, name=name, hazard=hazard, parameters=[*shapes, "scale"])
+    return model._remade_by(from_scipy, family)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,12 +168,21 @@ def custom_family(definition: CustomModel, data: Lifetimes | Events) -> Family:
     likelihood = WideLikelihood(family, data)
     trials = likelihood.to_theta(likelihood.scattered(256).T)
     ages = np.quantile(likelihood.grid, np.linspace(0, 1, 12) ** 3)
-    function = _on_arrays(definition.function, definition.name, ages, trials)
-    hazard = definition.hazard and _on_arrays(definition.hazard, "hazard", ages, trials)
-    definition = replace(definition, function=function, hazard=hazard)
+    definition = _vectorized(definition, ages, trials)
     example = kind(definition, family.example._params, typical_age(data.sample))
     _check_shape(example._with(trials[..., None]), ages)
     return replace(family, example=example)
+
+
+@quietly
+def _vectorized(definition: CustomModel, ages: Array, trials: Array) -> CustomModel:
+    """Return a definition whose formulas take arrays: the same one, if they already do."""
+    function = _on_arrays(definition.function, definition.name, ages, trials)
+    hazard = definition.hazard and _on_arrays(definition.hazard, "hazard", ages, trials)
+    if function is definition.function and hazard is definition.hazard:
+        return definition
+    wrapped = replace(definition, function=function, hazard=hazard)
+    return wrapped._remade_by(_vectorized, definition, ages, trials)
 
 
 def _on_arrays(formula: Formula, name: str, ages: Array, trials: Array) -> Formula:
@@ -175,29 +204,25 @@ def _on_arrays(formula: Formula, name: str, ages: Array, trials: Array) -> Formu
         )
         return np.reshape([formula(row.copy(), *rest) for row, *rest in rows], t.shape)
 
-    trials, problem = trials[:, :32], None
+    trials = trials[:, :32]
+    problem, shape = None, ages.shape
     for form in formula, one_model_at_a_time, np.vectorize(one_number, otypes=[float]):
         try:
             singly = [form(ages.copy(), *trial) for trial in trials.T]
             shape = np.shape(singly)[1:]
-            advice = (
-                f"{name} returned shape {shape} for {len(ages)} ages. Return one number an age."
-            )
             if shape != ages.shape:
-                raise _WrongShape(advice)
+                break  # no other form would mend that
             together = form(ages.copy(), *trials[..., None].copy())
             same = np.shape(together) == np.shape(singly)
             if same and np.allclose(together, singly, equal_nan=True):
                 return form
-        except _WrongShape as error:
-            raise ValueError(str(error)) from None
         except Exception as error:
             problem = problem or error
+    require(
+        shape == ages.shape,
+        f"{name} returned shape {shape} for {len(ages)} ages. Return one number an age.",
+    )
     raise ValueError(f"{name} could not be called: {problem!r}. Correct it.") from problem
-
-
-class _WrongShape(Exception):
-    pass
 
 
 def _check_shape(model: _Custom, ages: Array) -> None:

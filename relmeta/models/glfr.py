@@ -1,7 +1,8 @@
-"""The generalized linear failure rate distribution.
+"""The generalized linear failure rate (GLFR) distribution.
 
 After Sarhan and Karawia, "Parameters estimation of the generalized linear failure rate
-distribution using simulated annealing algorithm".
+distribution using simulated annealing algorithm". The paper's search is optimize/annealing.py,
+and the scan that checks it is reference/glfr_scan.py.
 """
 
 from dataclasses import dataclass
@@ -10,29 +11,37 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._common import Array, require
-from ..data import Sample, Tally
-from ._numerics import log1mexp
+from ..data import Sample
+from ._numerics import FAR, log1mexp
 from .base import Derivatives, Distribution
-
-FAR = 600.0  # beyond this, e⁻ˣ nears underflow and the tail formulas are exact
+from .reference.glfr_derivatives import glfr_derivatives
 
 
 @dataclass(frozen=True)
 class GLFR(Distribution):
-    """The distribution F(t) = [1 − exp(−G(t))]^γ, with G(t) = αt + βt²/2.
+    """The generalized linear failure rate distribution of Sarhan and Karawia.
 
-    The hazard rises for γ > 1. For γ < 1 it can fall or be bathtub-shaped.
+    With G(t) = αt + βt²/2, the cumulative hazard of the linear failure rate α + βt::
+
+        F(t) = [1 − exp(−G(t))]^γ
+        f(t) = γ (α + βt) exp(−G(t)) [1 − exp(−G(t))]^(γ−1)
 
     Parameters
     ----------
-    alpha, beta : float
-        Not negative, and not both zero.
+    alpha : float
+        α ≥ 0, the linear failure rate at age zero, in 1/time.
+    beta : float
+        β ≥ 0, how fast that rate grows, in 1/time². α and β cannot both be zero.
     gamma : float
-        Positive.
+        γ > 0, the shape. At γ = 1 the hazard is α + βt. It rises for γ > 1, and for γ < 1 it can
+        fall or be bathtub-shaped.
 
     Examples
     --------
-    >>> GLFR(0, 2, 1).special_case
+    >>> life = GLFR(alpha=1, beta=2, gamma=0.5)
+    >>> life.hazard([0.01, 0.2, 2]).round(1).tolist()  # a bathtub
+    [5.6, 2.2, 5.0]
+    >>> GLFR(alpha=0, beta=2, gamma=1).special_case
     'Rayleigh'
     """
 
@@ -45,92 +54,58 @@ class GLFR(Distribution):
         super().__post_init__()
         require(self.alpha + self.beta > 0, "GLFR: alpha and beta cannot both be zero.")
 
-    @property
-    def special_case(self) -> str | None:
-        """The simpler distribution that these parameters give, if any."""
-        base = "exponential" if self.beta == 0 else "Rayleigh" if self.alpha == 0 else None
-        if self.gamma == 1:
-            return base or "linear failure rate"
-        return base and f"generalized {base}"
+    # The formulas use log1mexp(x) = ln(1 − e⁻ˣ), which keeps its digits in both tails.
+
+    def _G(self, t: Array) -> Array:
+        """G(t) = αt + βt²/2."""
+        return t * (self.alpha + self.beta / 2 * t)
+
+    def _cumulative(self, t: Array) -> Array:
+        """H(t) = −ln(1 − F(t)). Far out, 1 − F is γ exp(−G)."""
+        G = self._G(t)
+        log_F = self.gamma * log1mexp(G)
+        return np.where(G > FAR, G - np.log(self.gamma), -log1mexp(-log_F))
+
+    def _failure_term(self, t: Array) -> Array:
+        """ln f(t) = ln(γ (α + βt)) − G + (γ − 1) ln(1 − exp(−G))."""
+        G = self._G(t)
+        rate = self.alpha + self.beta * t
+        return np.log(self.gamma * rate) - G + (self.gamma - 1) * log1mexp(G)
+
+    def _hazard(self, t: Array) -> Array:
+        """h(t) = f / S = γ (α + βt) / ((exp(G) − 1) · S / F)."""
+        G = np.minimum(self._G(t), FAR)
+        odds = np.expm1(-self.gamma * log1mexp(G))  # S / F
+        hazard = self.gamma * (self.alpha + self.beta * t) / (np.expm1(G) * odds)
+        # That fails at G = 0. Near there F is (αt)^γ, or (βt²/2)^γ if α = 0.
+        linear = self.gamma * self.alpha * (self.alpha * t) ** (self.gamma - 1)
+        square = 2 * self.gamma * (self.beta / 2) ** self.gamma * t ** (2 * self.gamma - 1)
+        return np.where(G == 0, np.where(self.alpha > 0, linear, square), hazard)
+
+    def _age_at(self, cumulative: Array) -> Array:
+        """The quantile: G = −ln(1 − F^(1/γ)), and then t = 2G / (α + √(α² + 2βG))."""
+        log_F = log1mexp(cumulative)
+        G = -log1mexp(-log_F / self.gamma)
+        root = np.hypot(self.alpha, np.sqrt(2 * self.beta) * np.sqrt(G))
+        return np.where((G == 0) | np.isinf(G), G, 2 * G / (self.alpha + root))
 
     def reversed_hazard(self, t: ArrayLike) -> Array:
         """Return f(t) / F(t) = γ (α + βt) / (exp(G(t)) − 1)."""
 
         def formula(t: Array) -> Array:
-            ratio = self.gamma * (self.alpha + self.beta * t) / np.expm1(self._inner(t))
+            ratio = self.gamma * (self.alpha + self.beta * t) / np.expm1(self._G(t))
             return np.where(t == 0, np.inf, ratio)
 
-        return self._at(formula, t, 0.0)
+        return self._at(formula, t, at_infinity=0.0)
 
-    def _inner(self, t: Array) -> Array:
-        return t * (self.alpha + self.beta / 2 * t)
-
-    def _cumulative(self, t: Array) -> Array:
-        inner = self._inner(t)
-        near = -log1mexp(-self.gamma * log1mexp(inner))
-        return np.where(inner > FAR, inner - np.log(self.gamma), near)
-
-    def _hazard(self, t: Array) -> Array:
-        inner = np.minimum(self._inner(t), FAR)
-        odds = np.expm1(-self.gamma * log1mexp(inner))  # S / F
-        hazard = self.gamma * (self.alpha + self.beta * t) / (np.expm1(inner) * odds)
-        # Near zero, F is (αt)^γ, or (βt²/2)^γ if α = 0.
-        linear = self.gamma * self.alpha * (self.alpha * t) ** (self.gamma - 1)
-        square = 2 * self.gamma * (self.beta / 2) ** self.gamma * t ** (2 * self.gamma - 1)
-        return np.where(inner == 0, np.where(self.alpha > 0, linear, square), hazard)
-
-    def _age_at(self, cumulative: Array) -> Array:
-        inner = -log1mexp(-log1mexp(cumulative) / self.gamma)
-        root = np.hypot(self.alpha, np.sqrt(2 * self.beta) * np.sqrt(inner))
-        return np.where((inner == 0) | np.isinf(inner), inner, 2 * inner / (self.alpha + root))
-
-    def _failure_term(self, t: Array) -> Array:
-        inner = self._inner(t)
-        log_density = np.log(self.gamma * (self.alpha + self.beta * t)) - inner
-        return log_density + (self.gamma - 1) * log1mexp(inner)
+    @property
+    def special_case(self) -> str | None:
+        """The name of the simpler distribution that these parameters give, or None."""
+        if self.beta == 0:
+            return "exponential" if self.gamma == 1 else "generalized exponential"
+        if self.alpha == 0:
+            return "Rayleigh" if self.gamma == 1 else "generalized Rayleigh"
+        return "linear failure rate" if self.gamma == 1 else None
 
     def _exact_derivatives(self, sample: Sample) -> Derivatives:
-        # Each term depends on α and β through G alone, except ln(α + βt) for a failure.
-        failures, survivals, gamma = sample.failures, sample.survivals, self.gamma
-        t, total = failures.ages, failures.total
-        odds = 1 / np.expm1(self._inner(t))  # the derivative of ln(1 − exp(−G))
-        pull = (gamma - 1) * odds
-        flat = -np.ones_like(odds) / gamma**2
-        by_gamma = 1 / gamma - np.log1p(odds)
-        score, second = _chain(failures, pull - 1, -pull * (1 + odds), by_gamma, flat, odds)
-        one = 1 / (self.alpha + self.beta * t)
-        other = one * t
-        score[:2] += total(one), total(other)
-        mixed = total(one * other)
-        second[:2, :2] -= [total(one * one), mixed], [mixed, total(other * other)]
-        if survivals.counts.size:
-            inner = np.minimum(self._inner(survivals.ages), FAR)
-            odds, log_base = 1 / np.expm1(inner), log1mexp(inner)
-            a, b = log1mexp_slopes(-gamma * log_base)
-            m = odds / log_base
-            bend = b * m**2 - a * m * (1 + odds + m)
-            more = _chain(survivals, a * m, bend, a / gamma, (b - a) / gamma**2, b * m / gamma)
-            score, second = score + more[0], second + more[1]
-        return score, second
-
-
-def log1mexp_slopes(x: Array) -> tuple[Array, Array]:
-    """Return the first two derivatives of ln(1 − e⁻ˣ) with respect to ln x."""
-    first = x / np.expm1(x)
-    return first, first * (1 - x - first)
-
-
-def _chain(
-    tally: Tally, d_g: Array, d_gg: Array, d_c: Array, d_cc: Array, d_gc: Array
-) -> Derivatives:
-    """Turn derivatives by G and by γ (written c) into sums of derivatives by α, β and γ."""
-    t, half = tally.ages, tally.ages**2 / 2
-    by_alpha, by_beta, dot = t * tally.counts, half * tally.counts, np.vecdot
-    ab, ac, bc = dot(d_gg * t, by_beta), dot(d_gc, by_alpha), dot(d_gc, by_beta)
-    score = [dot(d_g, by_alpha), dot(d_g, by_beta), tally.total(d_c)]
-    second = [
-        [2 * dot(d_gg, by_beta), ab, ac],
-        [ab, dot(d_gg * half, by_beta), bc],
-        [ac, bc, tally.total(d_cc)],
-    ]
-    return np.array(score), np.array(second)
+        return glfr_derivatives(self, sample)

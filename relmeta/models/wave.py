@@ -1,7 +1,15 @@
 """The two wave-like lifetime distributions.
 
-After Cui, Guo and Guo, "Lambda algorithm and maximum likelihood estimation".
-Each has the hazard γ + w(x; α), with a wave w that dies away, and W = ∫w.
+After Cui, Guo and Guo, "Lambda algorithm and maximum likelihood estimation". The paper's search
+is optimize/lambda_algorithm.py, and the scan that checks it is reference/wave_scan.py.
+
+Each hazard is a constant γ plus a wave w that dies away with the age x::
+
+              the wave w(x)     its integral W(x)
+    Type I    sin²(αx) / x²     α Si(2αx) − sin²(αx) / x
+    Type II   sin(αx) / x       Si(αx)
+
+So h(x) = γ + w(x) and H(x) = γx + W(x). Si is the sine integral, ``sici(z)[0]`` in SciPy.
 """
 
 from dataclasses import dataclass
@@ -17,11 +25,14 @@ DEEPEST_DIP = 0.21723362821122166  # the least value of sin(z)/z is minus this
 
 
 def _sinc(z: Array) -> Array:
+    """sin(z) / z, which is 1 at z = 0."""
     return np.where(z == 0, 1.0, np.sin(z) / z)
 
 
 @dataclass(frozen=True)
 class _Wave(Distribution):
+    """What the two types share. Each supplies its own wave."""
+
     alpha: float
     gamma: float
     _may_be_zero = ("alpha", "gamma")
@@ -30,11 +41,21 @@ class _Wave(Distribution):
         super().__post_init__()
         require(self.alpha + self.gamma > 0, "alpha and gamma cannot both be zero.")
 
+    def _hazard(self, t: Array) -> Array:
+        """h = γ + w. Where it touches zero, rounding must not take it below."""
+        return np.maximum(self.gamma + self._wave(t), 0)
+
+    def _cumulative(self, t: Array) -> Array:
+        """H = γt + W."""
+        return self.gamma * t + self._integral(t)
+
     def _wave(self, x: Array) -> Array:
         raise NotImplementedError
 
     def _integral(self, x: Array) -> Array:
         raise NotImplementedError
+
+    # The rest is for the score equations, which Newton's method and the scan use.
 
     def _wave_slopes(self, x: Array) -> tuple[Array, Array]:
         """Return the first two derivatives of w by α."""
@@ -43,12 +64,6 @@ class _Wave(Distribution):
     def _integral_slopes(self, x: Array) -> tuple[Array, Array]:
         """Return the first two derivatives of W by α."""
         raise NotImplementedError
-
-    def _hazard(self, t: Array) -> Array:
-        return np.maximum(self.gamma + self._wave(t), 0)
-
-    def _cumulative(self, t: Array) -> Array:
-        return self.gamma * t + self._integral(t)
 
     def _exact_derivatives(self, sample: Sample) -> Derivatives:
         (x, counts), ends = sample.failures, sample.ends
@@ -61,22 +76,37 @@ class _Wave(Distribution):
 
 
 class WaveI(_Wave):
-    """Wave-like lifetimes of Type I: h(x) = γ + sin²(αx) / x².
+    """Wave-like lifetimes of Type I, of Cui, Guo and Guo.
 
-    H(x) = γx + α Si(2αx) − sin²(αx) / x, where Si is the sine integral. At γ = 0 a share
-    exp(−απ/2) never fails, and its lifetimes are infinite. The wave has units of 1/time²,
-    so the model depends on the unit of time.
+    At age x, with Si the sine integral::
+
+        h(x) = γ + sin²(αx) / x²
+        H(x) = γx + α Si(2αx) − sin²(αx) / x
+
+    The wave has units of 1/time², so the model depends on the unit of time.
 
     Parameters
     ----------
-    alpha, gamma : float
-        Not negative, and not both zero. At α = 0 the distribution is exponential.
+    alpha : float
+        α ≥ 0, the wave's frequency: the hazard starts at γ + α², and is back at γ every π/α.
+        At α = 0 the distribution is exponential.
+    gamma : float
+        γ ≥ 0, the level to which the hazard settles. At γ = 0 a share exp(−απ/2) never fails,
+        and its lifetimes are infinite. α and γ cannot both be zero.
+
+    Examples
+    --------
+    >>> life = WaveI(alpha=2, gamma=0.5)
+    >>> life.hazard([0, np.pi / 2, 3 * np.pi / 4]).round(2).tolist()
+    [4.5, 0.5, 0.68]
     """
 
     def _wave(self, x: Array) -> Array:
+        """w = sin²(αx) / x²."""
         return np.square(self.alpha * _sinc(self.alpha * x))
 
     def _integral(self, x: Array) -> Array:
+        """W = α Si(2αx) − sin²(αx) / x."""
         z = self.alpha * x
         return self.alpha * (sici(2 * z)[0] - np.sin(z) * _sinc(z))
 
@@ -88,12 +118,27 @@ class WaveI(_Wave):
 
 
 class WaveII(_Wave):
-    """Wave-like lifetimes of Type II: h(x) = γ + sin(αx) / x, and H(x) = γx + Si(αx).
+    """Wave-like lifetimes of Type II, of Cui, Guo and Guo.
+
+    At age x, with Si the sine integral::
+
+        h(x) = γ + sin(αx) / x
+        H(x) = γx + Si(αx)
 
     Parameters
     ----------
-    alpha, gamma : float
-        With γ ≥ 0.2172336 α, or the hazard would go negative.
+    alpha : float
+        α ≥ 0, the wave's frequency: the hazard starts at γ + α, and crosses γ every π/α.
+        At α = 0 the distribution is exponential.
+    gamma : float
+        γ > 0, the level to which the hazard settles. It must be at least 0.2172336 α, or the
+        first dip would take the hazard below zero.
+
+    Examples
+    --------
+    >>> life = WaveII(alpha=2, gamma=0.5)
+    >>> life.hazard([0, np.pi / 2, 3 * np.pi / 4]).round(2).tolist()
+    [2.5, 0.5, 0.08]
     """
 
     def __post_init__(self) -> None:
@@ -106,9 +151,11 @@ class WaveII(_Wave):
         )
 
     def _wave(self, x: Array) -> Array:
+        """w = sin(αx) / x."""
         return self.alpha * _sinc(self.alpha * x)
 
     def _integral(self, x: Array) -> Array:
+        """W = Si(αx)."""
         return sici(self.alpha * x)[0]
 
     def _wave_slopes(self, x: Array) -> tuple[Array, Array]:

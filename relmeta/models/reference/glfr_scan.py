@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..._common import Array
-from ...data import Events, Lifetimes, Tally
+from ...data import Events, Lifetimes, Sample, Tally
 from .._family import Family
-from .._numerics import find_peak, log1mexp
-from ..glfr import FAR, GLFR, log1mexp_slopes
+from .._numerics import FAR, find_peak, log1mexp, log1mexp_slopes
+from ..glfr import GLFR
 from .likelihood import RIVAL_MARGIN, NoMaximumError, Scan
 from .ridge import RidgeLikelihood
 
-STEP = 0.25
+STEP = 0.25  # of the scan's first grid, in the mix
 LARGEST_LOG_GAMMA = 300.0  # γ² must still be a float
 
 
@@ -50,62 +50,14 @@ class GLFRLikelihood(RidgeLikelihood):
         return np.array([c * linear, 2 * c * square, gamma])
 
     def _ridge(self, first: Array) -> Array:
-        t, censored = self.sample.failures.ages, self.sample.survivals.ages
-        over_failures, over_censored = self.sample.failures.total, self.sample.survivals.total
         linear, square = self._weights(first[:, None])
-        shape, censored_shape = t * (linear + square * t), censored * (linear + square * censored)
-        last: dict[str, Array] = {}
-
-        def derivatives(log_c: Array) -> tuple[Array, Array]:
-            """The slope and curvature of ℓ in ln c, with γ always at its best."""
-            c = np.exp(log_c)[:, None]
-            inner = c * shape
-            odds = 1 / np.expm1(inner)
-            rise = inner * odds
-            lost, total, rises = map(over_failures, (np.log1p(odds), inner, rise))
-            gamma = self.count / lost  # exact when nothing is censored
-            slope, curve, mixed, gamma_curve = np.zeros((4, len(c)))
-            if censored.size:
-                far = c * censored_shape
-                near = np.minimum(far, FAR)
-                far_odds = 1 / np.expm1(near)
-                far_lost = np.log1p(far_odds)
-                gamma = self._best_gamma(lost, far_lost, last.get("share", 1) * gamma)
-                a, b = log1mexp_slopes(gamma[:, None] * far_lost)
-                m = -far * far_odds / far_lost
-                last.update(share=gamma * lost / self.count, far=far, far_pull=a * m)
-                slope, mixed, gamma_curve = map(over_censored, (a * m, b * m, b))
-                curve = over_censored(b * m * m + a * m * (1 - far - far * far_odds - m))
-            last.update(gamma=gamma, inner=inner, rise=rise, lost=lost)
-            slope = slope + self.count - total + (gamma - 1) * rises
-            curve = curve - total + (gamma - 1) * (rises - over_failures(rise * (inner + rise)))
-            return slope, curve - (mixed + gamma * rises) ** 2 / (gamma_curve - gamma * lost)
-
-        start = np.log(self.count / (over_failures(shape) + over_censored(censored_shape)))
-        log_c = find_peak(derivatives, start, -400.0, np.log(LARGEST_LOG_GAMMA / shape.min(1)))
-        c, gamma = np.exp(log_c)[:, None], last["gamma"]
-        model = GLFR._unchecked([c * linear, 2 * c * square, gamma[:, None]])
-
+        search = _FixedMix(self.sample, linear, square)
+        model = search.best_model()
         # At a best c and γ, the ridge's slope is ℓ's partial derivative by the mix.
-        pull = (gamma[:, None] - 1) * last["rise"] - last["inner"]
-        slope = over_failures((1 - 2 * t) / (linear + 2 * square * t) + pull * t * (1 - t) / shape)
-        if censored.size:
-            slope += over_censored(last["far_pull"] * censored * (1 - censored) / censored_shape)
         total = self.middle_age * np.sinh(first) + np.sinh(self.span - first)
-        slope *= self.middle_age * np.sinh(self.span) / total**2
+        slope = search.slope_by_weight() * (self.middle_age * np.sinh(self.span) / total**2)
         level = np.log(model._cumulative(np.array(self.median))[:, 0])
-        return np.array([level, np.log(gamma), model._loglik(self.sample), slope])
-
-    def _best_gamma(self, lost: Array, far_lost: Array, start: Array) -> Array:
-        """Maximise ℓ over γ, in which it is concave."""
-
-        def derivatives(log_gamma: Array) -> tuple[Array, Array]:
-            gamma = np.exp(log_gamma)
-            a, b = map(self.sample.survivals.total, log1mexp_slopes(gamma[:, None] * far_lost))
-            return self.count - gamma * lost + a, b - gamma * lost
-
-        low, high = np.log(self.count / lost), np.log(self.sample.ends.counts.sum() / lost) + 0.1
-        return np.exp(find_peak(derivatives, np.log(start), low - 0.1, high))
+        return np.array([level, np.log(search.gamma), model._loglik(self.sample), slope])
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
         grid = np.linspace(0, self.span, int(self.span / STEP) + 2)
@@ -123,3 +75,75 @@ class GLFRLikelihood(RidgeLikelihood):
         if theta[1] == 0:
             return "β = 0, where the GLFR equals the generalized exponential distribution"
         return None
+
+
+class _FixedMix:
+    """The search for c and γ at given weights w and 1 − w, with one row for each mix.
+
+    Each step leaves its γ and its terms in attributes. The next step starts from them, and the
+    last step's are those of the best point.
+    """
+
+    def __init__(self, sample: Sample, linear: Array, square: Array) -> None:
+        self.sample, self.linear, self.square = sample, linear, square
+        self.count = sample.failures.counts.sum()
+        t, censored = sample.failures.ages, sample.survivals.ages
+        self.shape = t * (linear + square * t)  # G / c
+        self.censored_shape = censored * (linear + square * censored)
+        self.gamma_ratio = np.array(1.0)  # the best γ, over its formula for no censoring
+
+    def best_model(self) -> GLFR:
+        failures, survivals = self.sample.failures, self.sample.survivals
+        exposure = failures.total(self.shape) + survivals.total(self.censored_shape)
+        start, most = np.log(self.count / exposure), np.log(LARGEST_LOG_GAMMA / self.shape.min(1))
+        c = np.exp(find_peak(self._derivatives, start, -400.0, most))[:, None]
+        return GLFR._unchecked([c * self.linear, 2 * c * self.square, self.gamma[:, None]])
+
+    def slope_by_weight(self) -> Array:
+        """Return ∂ℓ/∂w at the best point."""
+        failures, survivals = self.sample.failures, self.sample.survivals
+        t, censored = failures.ages, survivals.ages
+        by_rate = (1 - 2 * t) / (self.linear + 2 * self.square * t)
+        by_log_G = (self.gamma[:, None] - 1) * self.rise - self.G
+        slope = failures.total(by_rate + by_log_G * t * (1 - t) / self.shape)
+        if censored.size:
+            by_log_G = self.censored_slopes
+            slope += survivals.total(by_log_G * censored * (1 - censored) / self.censored_shape)
+        return slope
+
+    def _derivatives(self, log_c: Array) -> tuple[Array, Array]:
+        """Return the slope and curvature of ℓ in ln c, with γ always at its best."""
+        over_failures, over_censored = self.sample.failures.total, self.sample.survivals.total
+        c = np.exp(log_c)[:, None]
+        self.G = G = c * self.shape
+        odds = 1 / np.expm1(G)
+        self.rise = rise = G * odds  # the derivative of ln(1 − exp(−G)) by ln G
+        lost, total, rises = map(over_failures, (np.log1p(odds), G, rise))
+        gamma = self.count / lost  # exact when nothing is censored
+        slope, curve, mixed, gamma_curve = np.zeros((4, len(c)))
+        if self.censored_shape.size:
+            far = c * self.censored_shape
+            far_odds = 1 / np.expm1(np.minimum(far, FAR))
+            far_lost = np.log1p(far_odds)
+            gamma = self._best_gamma(lost, far_lost, self.gamma_ratio * gamma)
+            self.gamma_ratio = gamma * lost / self.count
+            a, b = log1mexp_slopes(gamma[:, None] * far_lost)
+            m = -far * far_odds / far_lost
+            self.censored_slopes = a * m  # of each ln S, by ln G
+            slope, mixed, gamma_curve = map(over_censored, (self.censored_slopes, b * m, b))
+            curve = over_censored(b * m * m + a * m * (1 - far - far * far_odds - m))
+        self.gamma = gamma
+        slope = slope + self.count - total + (gamma - 1) * rises
+        curve = curve - total + (gamma - 1) * (rises - over_failures(rise * (G + rise)))
+        return slope, curve - (mixed + gamma * rises) ** 2 / (gamma_curve - gamma * lost)
+
+    def _best_gamma(self, lost: Array, far_lost: Array, start: Array) -> Array:
+        """Maximise ℓ over γ, in which it is concave."""
+
+        def derivatives(log_gamma: Array) -> tuple[Array, Array]:
+            gamma = np.exp(log_gamma)
+            a, b = map(self.sample.survivals.total, log1mexp_slopes(gamma[:, None] * far_lost))
+            return self.count - gamma * lost + a, b - gamma * lost
+
+        low, high = np.log(self.count / lost), np.log(self.sample.ends.counts.sum() / lost) + 0.1
+        return np.exp(find_peak(derivatives, np.log(start), low - 0.1, high))

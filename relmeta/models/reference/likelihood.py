@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .._family import Family
 
 RIVAL_MARGIN = 5.0  # a scan resolves everything within this much log-likelihood of the top
+CLOSE_RIVAL = 1.92  # half the 95% point of χ²(1): the data do not rule out a fall of less
 FLAT = 1e-8  # differences in ℓ below this are rounding
 
 
@@ -36,6 +37,8 @@ class Ridge(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """What a search for the peaks found."""
+
     ridge: Ridge
     peaks: Ridge  # highest first
     notes: tuple[str, ...] = ()
@@ -48,6 +51,8 @@ class Likelihood:
     Times are divided by `unit`, and `theta` means parameters on that scale. Searches use
     *coordinates*: scale-free numbers that stand for the parameters. Arrays of either have
     one column for each point.
+
+    Checkpoint keys hash the instance attributes, with their names and their order.
     """
 
     cut_off = ""  # what to say when an interval reaches the end of the scan
@@ -68,15 +73,21 @@ class Likelihood:
         self.is_long = self.size >= 5000  # then ℓ is nearly quadratic, and coarse work is enough
         self.offset = -self.count * np.log(self.unit)  # ℓ in the user's unit, less ℓ in ours
 
+    @property
+    def safe_drop(self) -> float:
+        """A fall in ℓ by which to take differences: well above the rounding in a long sum."""
+        return max(1e-5, 1e-9 * self.sample.failed)
+
     def to_theta(self, points: Array) -> Array:
+        """Return the parameters for which these coordinates stand."""
         raise NotImplementedError
 
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
         """Find the peaks within `margin` of the highest."""
         raise NotImplementedError
 
-    def spine(self, scan: Scan, floor: float) -> Array:
-        """Return points that run through every part of the region where ℓ ≥ floor."""
+    def profile_points(self, scan: Scan, floor: float) -> Array:
+        """Return points of the profile likelihood, in every part of the region ℓ ≥ floor."""
         raise NotImplementedError
 
     def profile(self, scan: Scan, depth: float) -> tuple[str, Ridge]:

@@ -6,7 +6,7 @@ from ..._common import Array
 from ...data import Events, Lifetimes, Sample, Tally
 from .._family import Family
 from .._numerics import find_peak
-from .likelihood import FLAT, RIVAL_MARGIN, NoMaximumError, Scan
+from .likelihood import CLOSE_RIVAL, FLAT, RIVAL_MARGIN, NoMaximumError, Scan
 from .ridge import RidgeLikelihood
 
 BETA_RANGE = (0.05, 20.0)
@@ -56,7 +56,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
             return total(terms), -total(np.square(terms))
 
         none, everything = total(gain) <= 0, total(gain / ratio) >= 0
-        low, high = 1.0 * (everything & ~none), 1.0 * ~none
+        low, high = np.where(everything & ~none, 1.0, 0.0), np.where(none, 0.0, 1.0)
         share = find_peak(derivatives, (low + high) / 2, low, high)
         mixture = 1 - share[:, None] + share[:, None] * ratio
         mean_log = self.watched.total(reach * self.log_ends)[:, None] / total_reach
@@ -69,7 +69,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
         grid = self.scan_grid(np.linspace(self.box[0, 0], self.box[0, 1], 100))
         ridge, peaks, *_ = self.find_peaks(grid, floor=self.poisson + FLAT, ends=False)
         ends = ridge.values[[0, -1]]
-        end = -int(ends.argmax())
+        end = 0 if ends.argmax() == 0 else -1  # the higher end, as an index
         rising = f"the likelihood is higher at β = {BETA_RANGE[end]:g}, where the scan stops"
         if peaks.values.size:
             higher = ends.max() > peaks.values[0] + FLAT
@@ -77,7 +77,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
             return Scan(ridge, peaks, (note,) if higher else ())
         if ends.max() <= self.poisson + FLAT:
             return Scan(ridge, ridge.take([0])._replace(points=np.zeros((3, 1))))
-        if self.unbounded and end:
+        if self.unbounded and end == -1:
             raise NoMaximumError(
                 "No maximum exists: the longest record ends at a failure, so the likelihood grows "
                 "without limit with β, and it has no peak for β from 0.05 to 20. Fit the "
@@ -110,7 +110,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
                 "The longest record ends at a failure, so the likelihood is unbounded as β grows. "
                 "The reference estimate is the highest interior peak for β from 0.05 to 20."
             )
-        if value - self.poisson < 1.92:
+        if value - self.poisson < CLOSE_RIVAL:
             notes.append(
                 "The data fit a constant intensity (β = 1) nearly as well, and there λ₀ and λ₁ "
                 "cannot be told apart. Trust the indices more than the separate parameters."

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from ..._common import Array, quietly
+from ..._common import Array, bisect, quietly
 from ...data import Sample
 from .._numerics import in_blocks
 from .likelihood import FLAT, Likelihood, Ridge, Scan
@@ -34,7 +34,7 @@ class RidgeLikelihood(Likelihood):
         first = np.linspace(self.box[0, 0], self.box[0, 1], 1500 if self.size < 2000 else 100)
         return self.scanned or self.family.names[0], self.ridge(first).joined(scan.ridge)
 
-    def spine(self, scan: Scan, floor: float) -> Array:
+    def profile_points(self, scan: Scan, floor: float) -> Array:
         top = scan.peaks.points[0, 0]
         distances = np.geomspace(1e-3, 100, 11)
         ladder = np.clip([top - distances, top + distances], *self.limits[0])
@@ -44,10 +44,10 @@ class RidgeLikelihood(Likelihood):
         # Fill each stretch with points, closer together towards its ends.
         count = np.clip(500 // len(lows), 3, 7 if self.is_long else 25)
         shares = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
-        spine = self.ridge((np.outer(lows, 1 - shares) + np.outer(highs, shares)).ravel())
+        filled = self.ridge((np.outer(lows, 1 - shares) + np.outer(highs, shares)).ravel())
         known = np.flatnonzero((ridge.values >= floor) & (not self.is_long))
-        spine = spine.joined(ridge.take(known[:: 1 + len(known) // 100]), scan.peaks)
-        return spine.points[:, spine.values >= floor]
+        filled = filled.joined(ridge.take(known[:: 1 + len(known) // 100]), scan.peaks)
+        return filled.points[:, filled.values >= floor]
 
     def _stretches_above(self, ridge: Ridge, floor: float) -> Array:
         """Return the first coordinate where the ridge rises above a floor, and where it falls."""
@@ -56,10 +56,8 @@ class RidgeLikelihood(Likelihood):
         starts, stops = crossings[::2], crossings[1::2]
         inside = first[np.append(starts, stops - 1)]
         outside = first.take(np.append(starts - 1, stops), mode="clip")
-        for _ in range(14 if self.is_long else 30):
-            middle = (inside + outside) / 2
-            above = self.ridge(middle).values >= floor
-            inside, outside = np.where(above, middle, inside), np.where(above, outside, middle)
+        steps = 14 if self.is_long else 30
+        inside, _ = bisect(lambda x: self.ridge(x).values >= floor, inside, outside, steps)
         return inside.reshape(2, -1)
 
     @quietly

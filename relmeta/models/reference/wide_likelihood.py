@@ -9,18 +9,36 @@ from ...data import Events, Lifetimes, Sample
 from .._family import Family
 from .climb import Climbers, Function, follow_profiles, is_rounded
 from .likelihood import RIVAL_MARGIN, Likelihood, NoMaximumError, Ridge, Scan
-from .wide_search import distinct, resting_places, scatter, sobol, wide_search
+from .wide_search import CONVERGED, converged_climbs, distinct, scatter, sobol, wide_search
 
 EDGE = 750.0  # exp(−750) is exactly 0, so this coordinate is the very end of a range
 FAR = 40.0  # a parameter that can change by a factor e⁴⁰ is not held at all
 GROUPS = 300  # a longer sample is explored through a stand-in of this size
 MOST_PEAKS = 8
+
+# Differences in ℓ, least first.
+NO_LOSS = 2e-6  # within a climb's own error, so ℓ counts as level
+SAME_PEAK = 1e-5  # two climbs that end this close are taken to have found one peak
+REAL_GAIN = 1e-4  # too much for a climb's error, so the point it ended on was no peak
+NOTICEABLE = 1e-3  # shows in a log-likelihood, which is printed to three decimals
+PROBE_DEPTH = 0.002  # a profile that has fallen this far is surely not level
+
+# A curvature c means a standard error of 1/√c in a coordinate, which is mostly a logarithm.
+SHARP_CURVATURE = 10  # an error of 0.3: too sharp for a plateau
+LEAST_CURVATURE = 0.02  # an error of 7: anything flatter is not known to be a peak
+LONG_WAY = 3  # if ℓ stays level over a factor e³ ≈ 20, the data do not hold the parameter
+
+# A function of the user's may fall with age, which no cumulative hazard does.
+LEAST_FALL = 1e-6  # in H: anything less may be rounding
+FALL_PENALTY = 1e9  # times the square of the fall, so that a fall of 10⁻⁴ costs 10 in ℓ
+SPIKE_HEIGHT = 3  # times the hazard's local average; a smooth hazard stays close to 1
+
 NOT_A_SCAN = (
     "The reference is a wide search from {count:,} points, not a scan: it could miss a narrow peak."
 )
 
 
-class Summit(NamedTuple):
+class Candidate(NamedTuple):
     """Where a climb ended, and why that is no estimate, if it is none."""
 
     point: Array
@@ -61,7 +79,7 @@ class WideLikelihood(Likelihood):
     @quietly
     def evaluate(self, points: Array, sample: Sample | None = None) -> Array:
         values = super().evaluate(points, sample)
-        return values - 1e9 * self._falls(points).sum(-1) ** 2 if self.guarded else values
+        return values - FALL_PENALTY * self._falls(points).sum(-1) ** 2 if self.guarded else values
 
     def _falls(self, points: Array) -> Array:
         """Return how far H falls in each step of a grid over the data's ages."""
@@ -82,14 +100,14 @@ class WideLikelihood(Likelihood):
 
     @quietly
     def scan(self, margin: float = RIVAL_MARGIN) -> Scan:
-        effort = (3, 0) if self.family.one_peak else (24 * len(self.bounds), 4)
-        ends = wide_search(self._roughly, self.scattered(self.starts), *effort)
+        climbs, rounds = (3, 0) if self.family.one_peak else (24 * len(self.bounds), 4)
+        ends = wide_search(self._roughly, self.scattered(self.starts), climbs, rounds)
         require(
             len(ends),
             f"{self.family.name} gives these data no likelihood at any of {self.starts:,} trial "
             "values of its parameters. Check the formula, and the ranges of the parameters.",
         )
-        if not self.guarded and self._falls(ends[0]).sum() > 1e-6:
+        if not self.guarded and self._falls(ends[0]).sum() > LEAST_FALL:
             self.guarded = True
             return self.scan(margin)
         peaks, notes = self._peaks_among(ends, margin)
@@ -110,45 +128,46 @@ class WideLikelihood(Likelihood):
         best = self._peaks_among(ends, margin=0)[0][0]
         return self.to_theta(best.point), best.value + self.offset
 
-    def _peaks_among(self, ends: Array, margin: float) -> tuple[list[Summit], list[str]]:
+    def _peaks_among(self, ends: Array, margin: float) -> tuple[list[Candidate], list[str]]:
         """Keep the true peaks, highest first. Raise NoMaximumError if none can be the estimate."""
-        summits = self._summits(ends, margin)
-        if any(summit.unbounded for summit in summits[:2]):
-            # Spikes win every race, so look again for the climbs that come to rest.
-            summits += self._summits(resting_places(self._roughly, self.scattered(2048)), margin)
-        summits = [summits[i] for i in distinct(np.array([s.value for s in summits]), 99, 1e-5)]
-        peaks = [summit for summit in summits if not summit.fault]
-        height = peaks[0].value + 1e-3 if peaks else -np.inf
-        higher = [summit for summit in summits if summit.value > height]
-        # Beside a spike, the highest true peak is the accepted estimate. Beside a plateau it is
-        # not.
-        fatal = [summit for summit in higher if not (peaks and summit.unbounded)]
+        candidates = self._candidates(ends, margin)
+        if any(each.unbounded for each in candidates[:2]):
+            # Spikes crowd out the other climbs, so look again for those that converge.
+            ends = converged_climbs(self._roughly, self.scattered(2048))
+            candidates += self._candidates(ends, margin)
+        values = np.array([each.value for each in candidates])
+        candidates = [candidates[i] for i in distinct(values, len(values), SAME_PEAK)]
+        peaks = [each for each in candidates if not each.fault]
+        height = peaks[0].value + NOTICEABLE if peaks else -np.inf
+        higher = [each for each in candidates if each.value > height]
+        # The highest true peak is accepted as the estimate beside a spike, but not a plateau.
+        fatal = [each for each in higher if not (peaks and each.unbounded)]
         if fatal or not peaks:
             fault = fatal[0].fault if fatal else "it is zero wherever the search went."
             raise NoMaximumError(
                 f"The likelihood of {self.family.name} has no single maximum: {fault}"
             )
         notes = [
-            f"The likelihood has no maximum: {summit.fault} This is its highest true peak."
-            for summit in higher[:1]
+            f"The likelihood has no maximum: {each.fault} This is its highest true peak."
+            for each in higher[:1]
         ]
         return [peak for peak in peaks if peak.value >= peaks[0].value - margin], notes
 
-    def _summits(self, ends: Array, margin: float) -> list[Summit]:
-        summits: list[Summit] = []
+    def _candidates(self, ends: Array, margin: float) -> list[Candidate]:
+        candidates: list[Candidate] = []
         for end, rough in zip(ends[:MOST_PEAKS], self._roughly(ends.T), strict=False):
-            peaks = [summit.value for summit in summits if not summit.fault]
+            peaks = [each.value for each in candidates if not each.fault]
             if peaks and rough < max(peaks) - margin - self._slack:
                 break
-            summits.append(self._judged(end, is_rival=bool(peaks)))
-        return summits
+            candidates.append(self._judged(end, is_rival=bool(peaks)))
+        return candidates
 
     @property
     def _slack(self) -> float:
         """How far the stand-in's ℓ may be from the whole sample's."""
         return 0.0 if self.short.terms == self.size else 1 + 1e-4 * self.sample.failed
 
-    def _judged(self, end: Array, is_rival: bool) -> Summit:
+    def _judged(self, end: Array, is_rival: bool) -> Candidate:
         """Finish a climb, move it onto an edge if it was heading there, and look for a fault."""
         point = end
         for _ in range(len(end) + 1):
@@ -159,62 +178,63 @@ class WideLikelihood(Likelihood):
             point, value = top.points[0], top.values[0]
             if not is_rounded(self._roughly, point, pinned):
                 break
-            if top.curvatures[0].min() > 10 and not pinned.any():
-                return Summit(*self._polished(point))  # sharply curved in every direction
+            if top.curvatures[0].min() > SHARP_CURVATURE and not pinned.any():
+                return Candidate(*self._polished(point))
             better, fault = self._look_around(point, value)
             # From a shallow rival, a walk can stray onto the slopes of the top.
             if better is None or (
-                is_rival and np.abs(better).max() < EDGE and self._is_at_rest(point, pinned)
+                is_rival and np.abs(better).max() < EDGE and self._has_converged(point, pinned)
             ):
-                return Summit(*self._polished(point), fault)
+                return Candidate(*self._polished(point), fault)
             point = better
         fault = (
             f"it is still rising at {self._describe(point)}. A part of the model narrows onto a "
             "point, a threshold reaches the first failure, or a parameter runs off. Bound that "
             "parameter with rm.CustomModel, or set it with fixed=."
         )
-        return Summit(point, self.evaluate(point[:, None])[0], fault, unbounded=True)
+        return Candidate(point, self.evaluate(point[:, None])[0], fault, unbounded=True)
 
-    def _is_at_rest(self, point: Array, pinned: Array) -> bool:
+    def _has_converged(self, point: Array, pinned: Array) -> bool:
         """Measure afresh, since a climb's own figures date from before its last step."""
         top = Climbers(self._roughly, point[None], pinned).climb(30)
-        return bool(top.curvatures[0].min() > 0.02 and top.promise[0] < 1e-6)
+        return bool(top.curvatures[0].min() > LEAST_CURVATURE and top.promise[0] < CONVERGED)
 
     def _polished(self, point: Array) -> tuple[Array, float]:
-        drop = max(1e-5, 1e-9 * self.sample.failed)  # well above the rounding in a long sum
-        top = Climbers(self.evaluate, point[None], np.abs(point) == EDGE, drop)
-        top.climb(12, tolerance=drop * 1e-5)
+        top = Climbers(self.evaluate, point[None], np.abs(point) == EDGE, self.safe_drop)
+        top.climb(12, tolerance=self.safe_drop * 1e-5)
         return top.points[0], float(top.values[0])
 
     def _is_spike(self, point: Array) -> bool:
         """Whether the hazard at some failure towers over its average in a narrow window."""
         theta, ages = self.to_theta(point), self.short.failures.ages * self.unit
+        # To each side, a tenth of the failures' relative spread, and at most 3% of the age.
         window = ages * np.clip(0.1 * np.std(np.log(ages)) if len(ages) else 0, 1e-6, 0.03)
         below, above = (self.predict("cumulative", ages + w, theta) for w in (-window, window))
         average = (above - below) / (2 * window)
-        return bool(np.any((self.predict("hazard", ages, theta) > 3 * average) & (above > 1e-3)))
+        towers = self.predict("hazard", ages, theta) > SPIKE_HEIGHT * average
+        return bool(np.any(towers & (above > 1e-3)))  # a tiny H is too badly rounded to tell
 
     def _look_around(self, point: Array, value: float) -> tuple[Array | None, str]:
         """Push each parameter both ways. Return a better point, or why this one is no peak."""
-        walks = self._walks(self._roughly, point, value - 0.002, reach=FAR)
+        walks = self._walks(self._roughly, point, value - PROBE_DEPTH, reach=FAR)
         level = {}  # how far each parameter can go, each way, with no loss
         for (axis, side), (points, values) in walks.items():
-            if values.max() > value + 1e-4:
+            if values.max() > value + REAL_GAIN:
                 return points[values.argmax()], ""
-            furthest = points[np.flatnonzero(values > value - 2e-6).max(initial=0)].copy()
+            furthest = points[np.flatnonzero(values > value - NO_LOSS).max(initial=0)].copy()
             level[axis, side] = abs(furthest[axis] - points[0, axis])
             can_reach = np.isfinite(self.bounds[axis, int(side > 0)]) and abs(point[axis]) < EDGE
-            if level[axis, side] > 3 and can_reach:
+            if level[axis, side] > LONG_WAY and can_reach:
                 furthest[axis] = side * EDGE
-                if self._roughly(furthest[:, None])[0] > value - 2e-6:
+                if self._roughly(furthest[:, None])[0] > value - NO_LOSS:
                     return furthest, ""
 
         loose, running = [], []
         for axis, name in enumerate(self.family.names):
             down, up = level[axis, -1], level[axis, 1]
-            if min(down, up) > (3 if abs(point[axis]) == EDGE else FAR - 1):
+            if min(down, up) > (LONG_WAY if abs(point[axis]) == EDGE else FAR - 1):
                 loose.append(name)
-            elif max(down, up) > 3 and abs(point[axis]) < EDGE:
+            elif max(down, up) > LONG_WAY and abs(point[axis]) < EDGE:
                 running.append(f"{name} {'grows' if up > down else 'shrinks'}")
         if loose:
             return None, (
@@ -246,16 +266,15 @@ class WideLikelihood(Likelihood):
         for axis in np.flatnonzero(np.abs(point) == EDGE):
             line = np.tile(point, (400, 1))
             line[:, axis] = point[axis] * np.linspace(1, -0.5, 400) ** 3
-            matters = np.abs(self._roughly(line.T) - value) > 1e-3
+            matters = np.abs(self._roughly(line.T) - value) > NOTICEABLE
             moved[axis] = line[matters.argmax() - 1, axis] if matters.any() else 0
         return moved
 
-    def spine(self, scan: Scan, floor: float) -> Array:
+    def profile_points(self, scan: Scan, floor: float) -> Array:
         found = [scan.peaks.points.T[scan.peaks.values >= floor]]
         for peak in found[0]:
-            for (axis, side), (points, values) in self._walks(
-                self.evaluate, peak, floor, FAR
-            ).items():
+            walks = self._walks(self.evaluate, peak, floor, reach=FAR)
+            for (axis, side), (points, values) in walks.items():
                 found.append(points[values >= floor])
                 if values[-1] >= floor:  # the data do not hold this parameter on this side
                     found.append(np.where(np.arange(len(peak)) == axis, side * EDGE, points[-1:]))
@@ -263,7 +282,8 @@ class WideLikelihood(Likelihood):
         return points[:, self.evaluate(points) >= floor]
 
     def profile(self, scan: Scan, depth: float) -> tuple[str, Ridge]:
-        walks = self._walks(self.evaluate, scan.peaks.points[:, 0], scan.peaks.values[0] - depth, 8)
+        top, floor = scan.peaks.points[:, 0], scan.peaks.values[0] - depth
+        walks = self._walks(self.evaluate, top, floor, reach=8)
         ridges = [Ridge(points.T, values, 0 * values) for points, values in walks.values()]
         return self.family.names[0], ridges[0].joined(ridges[1])
 
@@ -282,7 +302,7 @@ class WideLikelihood(Likelihood):
     def notes(self, theta: Array, value: float) -> list[str]:
         later = self.sample.longest * self.unit * np.geomspace(1, 30, 200)
         cumulative = self.predict("cumulative", later, theta)
-        falls = cumulative[1:] < cumulative[:-1] * (1 - 1e-3)
+        falls = cumulative[1:] < cumulative[:-1] * (1 - 1e-3)  # by more than rounding could
         note = (
             f"Beyond the data the function falls, from age {later[falls.argmax()]:.4g}: do not "
             "use it there."

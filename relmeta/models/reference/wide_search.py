@@ -7,7 +7,8 @@ import numpy as np
 from ..._common import Array
 from .climb import Climbers, Function
 
-HEATS = ((5, 32), (8, 16), (12, 10), (150, 10))  # Newton steps, and how many climbers go on
+STAGES = ((5, 32), (8, 16), (12, 10), (150, 10))  # Newton steps, and how many climbs then go on
+CONVERGED = 1e-6  # a climb has converged when Newton's step promises less rise than this
 TIME_POWERS = np.array([0, 0, -1, -2, 1])  # a shape, a rate, a rate of growth, a scale
 
 
@@ -34,22 +35,22 @@ def distinct(values: Array, count: int, apart: float = 1e-4) -> Array:
     return order[np.diff(values[order], prepend=np.inf) < -apart][:count]
 
 
-def tournament(function: Function, starts: Array) -> tuple[Array, Array]:
+def multistart(function: Function, starts: Array) -> tuple[Array, Array]:
     """Climb from all the starts, and give more steps to the leaders. Returns points and values."""
     climbers = Climbers(function, starts)
-    racing = np.arange(len(starts))
-    for steps, places in HEATS:
+    leaders = np.arange(len(starts))
+    for steps, kept in STAGES:
         climbers.climb(steps, tolerance=1e-8)
-        racing = racing[distinct(climbers.values[racing], places)]
-        climbers.active &= np.isin(np.arange(len(starts)), racing)
-    return climbers.points[racing], climbers.values[racing]
+        leaders = leaders[distinct(climbers.values[leaders], kept)]
+        climbers.active &= np.isin(np.arange(len(starts)), leaders)
+    return climbers.points[leaders], climbers.values[leaders]
 
 
-def resting_places(function: Function, points: Array) -> Array:
-    """Climb from the best points with no race, and return those that stop, highest first."""
+def converged_climbs(function: Function, points: Array) -> Array:
+    """Climb from the best points dropping none, and return those that converge, highest first."""
     climbers = Climbers(function, points[distinct(function(points.T), 64)]).climb(40, 1e-8)
-    at_rest = (climbers.promise < 1e-6) & (climbers.curvatures.max(1) < 1e8)
-    return climbers.points[distinct(np.where(at_rest, climbers.values, -np.inf), 16)]
+    converged = (climbers.promise < CONVERGED) & (climbers.curvatures.max(1) < 1e8)
+    return climbers.points[distinct(np.where(converged, climbers.values, -np.inf), 16)]
 
 
 def hops(function: Function, point: Array, middle: Array) -> Array:
@@ -74,10 +75,10 @@ def wide_search(function: Function, points: Array, climbs: int, rounds: int) -> 
     starts = points[distinct(function(points.T), climbs, apart=1e-9)]
     if not len(starts):
         return starts
-    ends, values = tournament(function, starts)
+    ends, values = multistart(function, starts)
     for _ in range(rounds):
         record = values[0]
-        more, more_values = tournament(function, hops(function, ends[0], np.median(starts, axis=0)))
+        more, more_values = multistart(function, hops(function, ends[0], np.median(starts, axis=0)))
         ends, values = np.vstack([ends, more]), np.append(values, more_values)
         kept = distinct(values, 16, apart=1e-6)
         ends, values = ends[kept], values[kept]
