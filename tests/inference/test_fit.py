@@ -2,9 +2,11 @@
 
 import dataclasses
 import pickle
+from functools import cache
 
 import numpy as np
 import pytest
+from plain_models import SOURCES
 from scipy import stats
 
 import relmeta as rm
@@ -12,9 +14,16 @@ from relmeta.models.reference import wave_scan
 from relmeta.optimize import METHODS
 
 
+@cache
 def load(name):
     data = rm.datasets.load(name.removesuffix(" gaps"))
     return data.gaps() if name.endswith("gaps") else data
+
+
+@cache
+def fitted(name, model):
+    """A fit is immutable, so tests can share it."""
+    return rm.fit(load(name), model)
 
 
 @pytest.mark.parametrize(
@@ -48,7 +57,7 @@ def load(name):
     ],
 )
 def test_reference_values(name, model, loglik, params):
-    fit = rm.fit(load(name), model)
+    fit = fitted(name, model)
     assert fit.loglik == pytest.approx(loglik, abs=1e-4)
     assert fit.distribution.loglik(fit.data) == pytest.approx(fit.loglik, abs=1e-8)
     if params:
@@ -58,15 +67,16 @@ def test_reference_values(name, model, loglik, params):
 
 
 def test_rival_peaks():
-    fit = rm.fit(load("simulated_two_peaks"), "glfr")
+    fit = fitted("simulated_two_peaks", "glfr")
     assert fit.peaks.iloc[1].tolist() == pytest.approx([0.568, 2.379, 0.399, 14.38222], abs=5e-4)
     assert "rival peak" in fit.notes[0]
-    rival = rm.fit(load("valve_seats"), "improved-nhpp").peaks.iloc[1]
+    rival = fitted("valve_seats", "improved-nhpp").peaks.iloc[1]
     assert rival[["lambda0", "beta", "loglik"]].tolist() == pytest.approx(
         [0, 1.39958, -346.4903], abs=1e-4
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "model", "method"),
     [
@@ -80,10 +90,12 @@ def test_each_papers_method_reaches_the_reference(name, model, method):
     assert np.sum(abs(gaps) < 1e-3) >= 9
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    "method", [pytest.param(m, marks=pytest.mark.slow) if m == "annealing" else m for m in METHODS]
+)
 @pytest.mark.parametrize("name", ["generator_fans", "lhd_hydraulics"])
 def test_every_method_fits_every_model(name, method):
-    for model in rm.compare(load(name)).index:
+    for model in rm.models.models_for(load(name)):
         fit = rm.fit(
             load(name), model, method, 0, max_evaluations=20_000 if method == "lambda" else 3000
         )
@@ -104,10 +116,12 @@ def test_the_unit_of_time_does_not_matter(name, factor):
         )
     else:
         scaled, count = rm.Lifetimes(data.times * factor, data.censored), np.sum(~data.censored)
-    for model in rm.compare(scaled).index.drop("wave-1", errors="ignore"):
-        first, second = rm.fit(data, model), rm.fit(scaled, model)
+    for model in rm.models.models_for(data):
+        if model == "wave-1":  # it does depend on the unit
+            continue
+        first, second = fitted(name, model), rm.fit(scaled, model)
         assert second.loglik + count * np.log(factor) == pytest.approx(first.loglik, abs=1e-8)
-        expected = first.hazard(data.times[:3], kind="profile")["estimate"].to_numpy()
+        expected = first.predict(data.times[:3], "hazard")
         found = second.hazard(data.times[:3] * factor, kind="profile")["estimate"].to_numpy()
         assert found * factor == pytest.approx(expected, rel=1e-6)
 
@@ -161,15 +175,16 @@ def test_compare_ranks_the_rest_and_says_why():
     table = rm.compare(rm.Lifetimes([6, 6, 6, 6]))
     assert table.index[0] == "exponential"
     assert table.loc["exponential", "aic"] == pytest.approx(2 + 8 * (np.log(6) + 1))
-    assert set(table.index[-5:]) == {"weibull", "lognormal", "gamma", "loglogistic", "glfr"}
+    order = [model for model in table.index if model in SOURCES]
+    assert set(order[-5:]) == {"weibull", "lognormal", "gamma", "loglogistic", "glfr"}
     assert "all times are equal" in table.loc["glfr", "notes"]
     row = rm.compare(load("aarset"), by="bic").loc["glfr"]
     assert [row.aicc, row.bic] == pytest.approx([472.28948 + 24 / 46, 466.28948 + 3 * np.log(50)])
 
 
 def test_notes():
-    assert "unbounded" in " ".join(rm.fit(load("halfbeak"), "improved-nhpp").notes)
-    assert "unit of time" in " ".join(rm.fit(load("aarset"), "wave-1").notes)
+    assert "unbounded" in " ".join(fitted("halfbeak", "improved-nhpp").notes)
+    assert "unit of time" in " ".join(fitted("aarset", "wave-1").notes)
     steady = rm.Events([np.arange(0.5, 40)], [40])
     assert "cannot be told apart" in " ".join(rm.fit(steady, "improved-nhpp").notes)
     with pytest.raises(rm.NoMaximumError, match="without limit"):
@@ -187,7 +202,7 @@ def test_a_wave_scan_that_runs_out_of_work_says_so(monkeypatch):
 @pytest.mark.parametrize("model", ["wave-1", "wave-2"])
 @pytest.mark.parametrize("name", ["halfbeak gaps", "generator_fans", "simulated_two_peaks"])
 def test_the_wave_bound_holds_inside_each_stretch(name, model, rng):
-    likelihood = rm.fit(load(name), model)._likelihood
+    likelihood = fitted(name, model)._likelihood
     low = likelihood.alpha0 * np.sinh(rng.uniform(0.01, likelihood.box[0, 1], 60))
     high = low * (1 + 10 ** rng.uniform(-3, 0, 60))
     with np.errstate(all="ignore"):

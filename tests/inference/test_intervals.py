@@ -28,6 +28,7 @@ def test_halfbeak_wald_intervals():
     assert fit.indices([100, 25518]).loc[25518].to_numpy() == pytest.approx(indices.to_numpy())
 
 
+@pytest.mark.slow
 def test_exponential_intervals_against_closed_forms():
     data = load("ball_bearings")
     fit, n = rm.fit(data, "exponential"), 23
@@ -121,6 +122,7 @@ def test_wald_for_type_one_comes_with_a_warning():
         rm.fit(load("halfbeak").gaps(), "wave-1").intervals()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::relmeta.IntervalWarning")
 @pytest.mark.seeds(12, 150)
 def test_small_awkward_samples_never_give_nan(seed):

@@ -82,6 +82,7 @@ def test_a_plain_function_reaches_the_built_in_fit(name, seed):
     assert plain.behind_the_scan(name, seed) < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["generator_fans", "turbine_wheels", "circuit_breakers"])
 def test_a_function_offers_all_that_a_built_in_model_does(data):
     data = load(data)
@@ -118,6 +119,7 @@ def test_profile_limits_with_entry_match_brute_force():
         assert fit.loglik - best == pytest.approx(1.92073, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_rival_peaks_and_edges():
     shallow = rm.fit(load("simulated_two_peaks"), plain.glfr).peaks["loglik"]
     assert shallow[:2].tolist() == pytest.approx([14.79369, 14.38222], abs=1e-4)
@@ -203,6 +205,7 @@ def test_a_bad_model_or_a_missing_maximum_is_named(model, message):
         rm.fit(load("aarset"), model)
 
 
+@pytest.mark.slow
 def test_a_mixture_that_narrows_onto_a_point_is_no_estimate():
     fit = rm.fit(load("ball_bearings"), rm.CustomModel(plain.weibull_mixture, plain.SHARE))
     assert "has no maximum" in " ".join(fit.notes) and max(fit.params["k"], fit.params["m"]) < 100

@@ -190,8 +190,9 @@ def field_loglik(model, p, data):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(2, 200)
-@pytest.mark.parametrize("model", rm.models.models_for(rm.Lifetimes([1])))
+@pytest.mark.parametrize("model", [name for name in SOURCES if hasattr(SOURCES[name], "rvs")])
 def test_no_search_beats_the_fit_to_a_field_record(model, seed):
     rng = np.random.default_rng([seed, len(model), 1])
     data = field_record(SOURCES[model], round(10 ** rng.uniform(1.4, 2.3)), rng)
