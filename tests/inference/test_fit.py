@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from plain_models import SOURCES
+from plain_models import SOURCES, sources_for
 from scipy import stats
 
 import relmeta as rm
@@ -95,7 +95,7 @@ def test_each_papers_method_reaches_the_reference(name, model, method):
 )
 @pytest.mark.parametrize("name", ["generator_fans", "lhd_hydraulics"])
 def test_every_method_fits_every_model(name, method):
-    for model in rm.models.models_for(load(name)):
+    for model in sources_for(load(name)):
         fit = rm.fit(
             load(name), model, method, 0, max_evaluations=20_000 if method == "lambda" else 3000
         )
@@ -116,7 +116,7 @@ def test_the_unit_of_time_does_not_matter(name, factor):
         )
     else:
         scaled, count = rm.Lifetimes(data.times * factor, data.censored), np.sum(~data.censored)
-    for model in rm.models.models_for(data):
+    for model in sources_for(data):
         if model == "wave-1":  # it does depend on the unit
             continue
         first, second = fitted(name, model), rm.fit(scaled, model)
@@ -124,6 +124,18 @@ def test_the_unit_of_time_does_not_matter(name, factor):
         expected = first.predict(data.times[:3], "hazard")
         found = second.hazard(data.times[:3] * factor, kind="profile")["estimate"].to_numpy()
         assert found * factor == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", rm.models.FAMILIES)
+def test_the_time_powers_in_the_catalogue_are_right(name, rng):
+    """A fit works on rescaled times. With a wrong power, the parameters it reports lose that ℓ."""
+    example = rm.models.FAMILIES[name].example
+    if hasattr(example, "simulate"):
+        data = example.simulate([30, 40], rng)
+    else:
+        data = rm.Lifetimes(7 * example.rvs(100, rng))
+    fit = rm.fit(data, name)
+    assert fit.distribution.loglik(data) == pytest.approx(fit.loglik, abs=1e-7)
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1, 1e12])
@@ -236,7 +248,7 @@ def test_results_are_immutable_and_can_be_pickled():
     ("arguments", "message"),
     [
         (([1, 2], "weibull"), "rm.Lifetimes"),
-        ((rm.Lifetimes([1, 2]), "gompertz"), "Unknown model"),
+        ((rm.Lifetimes([1, 2]), "weibul"), "Unknown model"),
         ((rm.Events([[1, 2]]), "weibull"), "gaps"),
         ((rm.Lifetimes([1, 2]), "weibull", "bfgs"), "Unknown method"),
         ((rm.Lifetimes([1, 2]), "weibull", "newton"), "needs start"),

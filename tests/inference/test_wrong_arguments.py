@@ -68,7 +68,7 @@ CASES = [
         lambda rate: rm.fit(LIVES, square, "newton", start=[rate]),
     ),
     *with_each(
-        [*NOT_NAMES, "gompertz", LIFE],
+        [*NOT_NAMES, "weibul", LIFE],
         "[Mm]odel|nested",
         lambda model: rm.fit(LIVES, model),
         lambda model: rm.compare(LIVES, [model]),

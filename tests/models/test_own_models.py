@@ -226,7 +226,7 @@ def test_a_bad_record_is_named(columns, message):
         rm.Lifetimes([5, 8], **columns)
 
 
-@pytest.mark.parametrize("model", rm.models.models_for(rm.Lifetimes([1])))
+@pytest.mark.parametrize("model", plain.sources_for(rm.Lifetimes([1])))
 def test_a_count_is_the_same_as_rows_that_differ_by_a_hair(model, rng):
     times, counts = load("halfbeak").gaps().times[:20], rng.integers(1, 5, 20)
     counted = rm.Lifetimes(times, times > 900, counts=counts)

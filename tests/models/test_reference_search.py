@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from plain_models import SOURCES, field_record
+from plain_models import SOURCES, field_record, sources_for
 from scipy import stats
 from scipy.optimize import minimize
 from scipy.special import sici
@@ -192,7 +192,7 @@ def field_loglik(model, p, data):
 
 @pytest.mark.slow
 @pytest.mark.seeds(2, 200)
-@pytest.mark.parametrize("model", [name for name in SOURCES if hasattr(SOURCES[name], "rvs")])
+@pytest.mark.parametrize("model", sources_for(rm.Lifetimes([1])))
 def test_no_search_beats_the_fit_to_a_field_record(model, seed):
     rng = np.random.default_rng([seed, len(model), 1])
     data = field_record(SOURCES[model], round(10 ** rng.uniform(1.4, 2.3)), rng)

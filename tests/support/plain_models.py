@@ -44,6 +44,11 @@ SOURCES = {
 }
 
 
+def sources_for(data):
+    """Name the models in SOURCES that suit the data. Add a model there to have it tried widely."""
+    return [name for name in rm.models.models_for(data) if name in SOURCES]
+
+
 def weibull_mixture(t, p, k, s, m, u):
     return -np.log(p * np.exp(-((t / s) ** k)) + (1 - p) * np.exp(-((t / u) ** m)))
 
