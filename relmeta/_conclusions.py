@@ -95,11 +95,11 @@ def on_the_design(design: Design) -> list[str]:
         f"{key} {amount:.8g}" + (f" of {limits[key]:g}" if key in limits else "")
         for key, amount in design.used.items()
     ]
+    breach = "" if design.feasible else " That breaks a limit or a range."
     return [
         f"The {design.method} design has {sum(design.counts)} parts, and a reliability of "
         f"{design.reliability:.10f} (unreliability {design.unreliability:.4e}).",
-        f"It uses {', '.join(amounts) or 'no resources'}."
-        + " That breaks a limit or a range." * (not design.feasible),
+        f"It uses {', '.join(amounts) or 'no resources'}.{breach}",
     ]
 
 
@@ -117,7 +117,6 @@ def on_the_weak_points(design: Design, prices: pd.DataFrame | None) -> list[str]
         effect = f"remove about {100 * share:.2g}% of it" if share else "buy nothing"
         if not share and (extra := row["gain_from_extra"] / design.unreliability):
             effect += f", but a tenth more would remove about {100 * extra:.2g}% of it"
-        sentences.append(
-            f"One more unit of {resource} would {effect}." + " (Not proved.)" * (not row["proved"])
-        )
+        caveat = "" if row["proved"] else " (Not proved.)"
+        sentences.append(f"One more unit of {resource} would {effect}.{caveat}")
     return sentences if design.mixes else sentences[:1]

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ._common import bundled, require
-from .data import read_events, read_lifetimes
+from .data import Events, Lifetimes, read_events, read_lifetimes
 from .redundancy import read_parts, read_problem
 
 __all__ = ["bbob_results", "catalogue", "load"]
@@ -43,8 +43,19 @@ def bbob_results() -> pd.DataFrame:
 
 
 def load(name: str) -> Any:
-    """Return a bundled `Lifetimes`, `Events`, `RedundancyProblem` or `PartsProblem`.
+    """Return a bundled data set or problem.
 
+    Parameters
+    ----------
+    name : str
+        One of those that `catalogue` lists. Hyphens and underscores are alike.
+
+    Returns
+    -------
+    Lifetimes, Events, RedundancyProblem or PartsProblem
+
+    Examples
+    --------
     >>> load("generator_fans")
     70 units: 12 failed, 58 censored, from generator_fans
     """
@@ -57,6 +68,10 @@ def load(name: str) -> Any:
     path = bundled("data") / f"{known}.csv"
     if kind == "parts":
         return read_parts(path, {"cost": 130, "weight": 191}, name="Fyffe's system")
-    data = read_events(path) if kind == "events" else read_lifetimes(path)
-    vars(data).update(unit=unit, source=f"from {known}")
-    return data
+    source = f"from {known}"
+    if kind == "events":
+        read = read_events(path)
+        return Events(read.failures, read.ends, read.names, unit, source, starts=read.starts)
+    times, censored, after, entry, counts = read_lifetimes(path).rows
+    grouped = counts if counts.max() > 1 else None
+    return Lifetimes(times, censored, unit, source, after=after, entry=entry, counts=grouped)

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from . import _conclusions as say
 from . import plots
-from ._common import html_block, html_table, tables_as_text
-from .data import Events
+from ._common import html_block, html_table, require, tables_as_text
+from .data import Events, checked, require_arguments
 from .inference import Fit, IntervalWarning, diagnostics
 from .redundancy import Design
 
@@ -32,41 +32,99 @@ th, td {{ padding: 0.2em 0.8em; text-align: right; border-bottom: 1px solid #ddd
 
 
 def fit_report(fit: Fit, comparison: pd.DataFrame | None = None) -> str:
-    """Return a self-contained HTML page on a fit, with `compare`'s table if it is given."""
+    """Return a self-contained HTML page on a fit.
+
+    Parameters
+    ----------
+    fit : Fit
+        What `rm.fit` returns.
+    comparison : DataFrame, optional
+        What `rm.compare` returns for the same data. The report then says how clearly the model won.
+
+    Returns
+    -------
+    str
+        The whole page, with its figure inside it. Write it to a file whose name ends in .html.
+    """
     return Report.of_fit(fit, comparison).page()
 
 
-def design_report(design: Design, time_limit: float = 10.0) -> str:
-    """Return a page with the design, its diagram, its bound and what each limit costs."""
+def design_report(design: Design, time_limit: float | None = 10.0) -> str:
+    """Return an HTML page with a design, its diagram, its bound and what each limit costs.
+
+    Parameters
+    ----------
+    design : Design
+        What `rm.allocate` returns.
+    time_limit : float
+        The seconds allowed for each of the solves that price the limits. With 0 they are skipped.
+
+    Returns
+    -------
+    str
+        The whole page, with its figure inside it. Write it to a file whose name ends in .html.
+    """
     return Report.of_design(design, time_limit).page()
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A report, for a terminal, a notebook or a file. Make one with `of_fit` or `of_design`."""
+    """A report, for a terminal, a notebook or a file. Make one with `of_fit` or `of_design`.
+
+    Parameters
+    ----------
+    title : str
+        The heading of its page.
+    conclusion : dict
+        Lists of sentences, by heading.
+    details : list of str
+        Lines that stand above the tables.
+    tables : dict
+        DataFrames, by title.
+    draw : callable
+        Takes no arguments, and returns the matplotlib Figure.
+    """
 
     title: str
-    conclusion: dict[str, list[str]]  # sentences, by heading
+    conclusion: dict[str, list[str]]
     details: list[str]
     tables: dict[str, pd.DataFrame]
     draw: Callable[[], Figure]
 
+    def __post_init__(self) -> None:
+        require_arguments(Report, vars(self))
+
     @classmethod
+    @checked
     def of_fit(cls, fit: Fit, comparison: pd.DataFrame | None = None) -> "Report":
+        """Report on a fit: what was read, the model, the answer, and what to distrust.
+
+        Parameters
+        ----------
+        fit : Fit
+            What `rm.fit` returns.
+        comparison : DataFrame, optional
+            What `rm.compare` returns for the same data. The report then says how clearly the model
+            won.
+
+        Returns
+        -------
+        Report
+        """
+        is_ranking = comparison is None or {"delta", "notes", "parameters"} <= set(comparison)
+        require(is_ranking, "comparison must be the table that rm.compare returns.")
         data = fit.data
         # Profile intervals cover better on small samples; on very large ones Wald's are the same.
         kind = "profile" if data.sample.terms <= 40_000 else "wald"
-        checks = (
-            {"Highest peaks of the likelihood": fit.peaks.head(5)} if len(fit.peaks) > 1 else {}
-        )
+        checks = {}
+        if len(fit.peaks) > 1:
+            checks["Highest peaks of the likelihood"] = fit.peaks.head(5)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", IntervalWarning)  # they are listed with the doubts
             parameters = fit.intervals(kind=kind)
             if isinstance(data, Events):
-                title, answers = (
-                    f"Indices at age {data.ends.max():g}",
-                    fit.indices(data.ends.max(), kind=kind),
-                )
+                title = f"Indices at age {data.ends.max():g}"
+                answers = fit.indices(data.ends.max(), kind=kind)
                 if len(data.times) > data.ends_at_failure.sum():
                     checks["Tests for a trend"] = diagnostics.trend_tests(data)
                 answer = say.on_the_trend(answers, checks.get("Tests for a trend"), data)
@@ -111,10 +169,26 @@ class Report:
         )
 
     @classmethod
+    @checked
     def of_design(
-        cls, design: Design, time_limit: float = 10.0, front: pd.DataFrame | None = None
+        cls, design: Design, time_limit: float | None = 10.0, front: pd.DataFrame | None = None
     ) -> "Report":
-        """`time_limit` is for each of the solves that price the limits; with 0 they are skipped."""
+        """Report on a design: what was read, the answer, where it is weak, and what to distrust.
+
+        Parameters
+        ----------
+        design : Design
+            What `rm.allocate` returns.
+        time_limit : float
+            The seconds allowed for each of the solves that price the limits. With 0 they are
+            skipped.
+        front : DataFrame, optional
+            What `rm.front` returns, to be drawn and listed too.
+
+        Returns
+        -------
+        Report
+        """
 
         def draw() -> Figure:
             width, height = plots.diagram_size(design.problem)
@@ -136,12 +210,11 @@ class Report:
             "allowed for."
         ]
         if front is not None:
+            is_front = "design" in front and "complete" in front.attrs
+            require(is_front, "front must be what rm.front returns.")
             tables[f"The front against {front.index.name}"] = front.drop(columns="design")
-            doubts += (
-                []
-                if front.attrs["complete"]
-                else ["The front was cut off, and lacks its cheapest designs."]
-            )
+            if not front.attrs["complete"]:
+                doubts.append("The front was cut off, and lacks its cheapest designs.")
         conclusion = {
             "What was read": [
                 str(design.problem).partition("\n")[0],
@@ -160,6 +233,7 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
+        """The sentences under "What to distrust"."""
         return self.conclusion.get(DOUBTS, [])
 
     @cached_property
@@ -169,6 +243,7 @@ class Report:
             return plots.png(self.draw())
 
     def text(self) -> str:
+        """Return the conclusion and the tables as plain text, for a terminal."""
         lines = []
         for heading, sentences in self.conclusion.items():
             lines += [heading] if sentences else []
@@ -176,6 +251,7 @@ class Report:
         return "\n".join([*lines, "", *self.details, tables_as_text(self.tables)])
 
     def conclusion_html(self) -> str:
+        """Return the conclusion and the figure, as a piece of HTML."""
         parts = [
             f"<p><b>{escape(heading)}.</b> {'<br>'.join(map(escape, sentences))}</p>"
             for heading, sentences in self.conclusion.items()
@@ -186,6 +262,7 @@ class Report:
         return html_block("\n".join([*parts, picture]))
 
     def tables_html(self) -> str:
+        """Return the details and the tables, as a piece of HTML."""
         tables = (
             f"<h3>{escape(title)}</h3>{html_table(t, None)}" for title, t in self.tables.items()
         )

@@ -1,6 +1,7 @@
 """Containers for failure data, and readers for the files it comes in."""
 
 from ._arguments import checked as checked
+from ._arguments import require_arguments as require_arguments
 from ._arguments import require_kind as require_kind
 from .events import Events
 from .lifetimes import Lifetimes

@@ -9,7 +9,7 @@ from typing import Any, Union, cast, get_args, get_origin
 
 import numpy as np
 
-from .._common import Function, require
+from .._common import Function
 
 # How to ask for each kind, by the name of its class. Other kinds are left to the function.
 WANTED = {
@@ -58,11 +58,12 @@ def require_kind(name: str, value: object, annotation: Any) -> None:
 
 def require_arguments(function: Callable[..., Any], arguments: dict[str, Any]) -> None:
     """Refuse an argument that the function does not have, or one of the wrong kind."""
-    parameters = inspect.signature(function).parameters.values()
-    known = {each.name: each.annotation for each in parameters if each.kind != each.VAR_KEYWORD}
+    annotations = function.__annotations__
     for name, value in arguments.items():
-        require(name in known, f"There is no option {name!r}. Choose from: {', '.join(known)}.")
-        require_kind(name, value, known[name])
+        if name not in annotations and name not in ("self", "cls"):
+            known = ", ".join(each for each in annotations if each not in ("return", "unknown"))
+            raise ValueError(f"There is no option {name!r}. Choose from: {known}.")
+        require_kind(name, value, annotations.get(name, Any))
 
 
 def checked(function: Function) -> Function:

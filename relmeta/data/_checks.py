@@ -12,12 +12,16 @@ ZERO_ADVICE = (
 )
 
 
+def first_row(chosen: Array) -> int | None:
+    """Return the position of the first True, if there is one."""
+    return int(chosen.argmax()) if chosen.any() else None
+
+
 def first_bad_time(times: Array, failed: Array) -> tuple[int, str] | None:
     """Return the position of the first impossible time, and what is wrong with it."""
-    bad = ~np.isfinite(times) | (times < 0) | ((times == 0) & failed)
-    if not bad.any():
+    row = first_row(~np.isfinite(times) | (times < 0) | ((times == 0) & failed))
+    if row is None:
         return None
-    row = int(bad.argmax())
     if times[row] == 0:
         return row, ZERO_ADVICE
     fault = "negative" if times[row] < 0 else "missing or not finite"

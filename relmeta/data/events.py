@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._common import Array, Summarised, plural, read_only, require
-from ._checks import first_bad_time, flat_numbers
+from ._arguments import checked
+from ._checks import first_bad_time, first_row, flat_numbers
 from .lifetimes import Lifetimes
 from .sample import NOTHING, Sample, tally
 
@@ -26,6 +27,7 @@ class Events(Summarised):
         The age at which watching each system stopped. Without one (None), a system ends at
         its last failure.
     names : sequence of str, optional
+        One for each system. By default "1", "2" and so on.
     unit, source, notes
         As for `Lifetimes`.
     starts : sequence of float, optional
@@ -37,6 +39,10 @@ class Events(Summarised):
         All failure ages, system by system.
     counts : array
         How many failures each system had.
+    starts, ends : array
+        The ages between which each system was watched.
+    ends_at_failure : array of bool
+        True where a system's record ends at its last failure.
 
     Examples
     --------
@@ -54,13 +60,14 @@ class Events(Summarised):
     starts: Array
     notes: tuple[str, ...]
 
+    @checked
     def __init__(
         self,
         failures: Iterable[ArrayLike],
         ends: Sequence[float | None] | Array | None = None,
         names: Iterable[object] | None = None,
-        unit: str = "",
-        source: str = "",
+        unit: str | None = "",
+        source: str | None = "",
         *,
         starts: ArrayLike | None = None,
         notes: Iterable[str] = (),
@@ -82,7 +89,7 @@ class Events(Summarised):
         stops = flat_numbers(
             [a if b is None else b for a, b in zip(last, given, strict=True)], "ends"
         )
-        for i in np.flatnonzero(~np.isfinite(stops) | (stops < 0) | (stops < last)):
+        if (i := first_row(~np.isfinite(stops) | (stops < 0) | (stops < last))) is not None:
             require(
                 not 0 <= stops[i] < last[i],
                 f"System {labels[i]} fails at {last[i]:g}, after its end at {stops[i]:g}. "
@@ -90,15 +97,15 @@ class Events(Summarised):
             )
             raise ValueError(f"System {labels[i]} needs an end: the age when watching it stopped.")
         vars(self).update(times=times, counts=counts, ends=stops, names=labels)
-        vars(self).update(ends_at_failure=read_only(stops == last, bool), unit=unit, source=source)
-        vars(self).update(starts=self._checked_starts(starts), notes=tuple(notes))
+        vars(self).update(ends_at_failure=read_only(stops == last, bool), notes=tuple(notes))
+        vars(self).update(starts=self._checked_starts(starts), unit=unit, source=source or "")
 
     def _checked_starts(self, given: ArrayLike | None) -> Array:
         starts = flat_numbers(np.zeros(len(self.ends)) if given is None else given, "starts")
         require(starts.shape == self.ends.shape, "starts needs one age for each system.")
         first = self.ends.copy()
         first[self.counts > 0] = self.times[(self.counts.cumsum() - self.counts)[self.counts > 0]]
-        for i in np.flatnonzero(~((starts >= 0) & (starts <= first))):
+        if (i := first_row(~((starts >= 0) & (starts <= first)))) is not None:
             what = "first failure" if self.counts[i] else "end"
             raise ValueError(
                 f"System {self.names[i]} starts at {starts[i]:g}. A start must lie between 0 and "
@@ -111,12 +118,21 @@ class Events(Summarised):
         """Each system's failure ages, sorted."""
         return tuple(np.split(self.times, self.counts.cumsum()[:-1]))
 
+    @checked
     def gaps(self, merge_ties: bool = False) -> Lifetimes:
         """Return the times between failures; the stretch after a last failure is censored.
 
-        Gaps are a sample of lifetimes only if the systems show no trend. Tied failures make
-        a gap of zero, which is refused unless `merge_ties` counts them as one failure. After a
-        late start the gap before the first failure has no known beginning, and is left out.
+        Gaps are a sample of lifetimes only if the systems show no trend. After a late start the gap
+        before the first failure has no known beginning, and is left out.
+
+        Parameters
+        ----------
+        merge_ties : bool
+            Count tied failures as one. Otherwise they are refused, since they make a gap of zero.
+
+        Returns
+        -------
+        Lifetimes
         """
         lengths, censored, merged = [], [], 0
         records = zip(self.names, self.failures, self.starts, self.ends, strict=True)

@@ -11,20 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._common import Array, Summarised, plural, read_only, require
-from ._checks import first_bad_time, flat_numbers
+from ._arguments import checked
+from ._checks import first_bad_time, first_row, flat_numbers
 from .sample import NOTHING, Sample, Tally, tally
-
-NO_ENTRY = "the entry ({entry:g}) is missing or negative. Give 0 for a unit watched from new."
-LATE_ENTRY = (
-    "the entry ({entry:g}) is after the time ({time:g}). Both must be ages, counted from new."
-)
-NEGATIVE_START = "the interval starts at a negative age ({after:g}). Give 0 if it starts from new."
-EMPTY_INTERVAL = (
-    "the interval from {lower:g} to {time:g} is empty. Correct it; for a failure seen exactly, "
-    "give no lower bound."
-)
-NOT_FAILED = "a censored unit has not failed, so it has no interval. Give after=NaN for it."
-BAD_COUNT = "a count must be a whole number, 0 or more."
 
 
 class Rows(NamedTuple):
@@ -41,20 +30,24 @@ class Rows(NamedTuple):
         times, censored, after, entry, counts = self
         if fault := first_bad_time(times, ~censored):
             return fault
+        if (i := first_row(~(entry >= 0))) is not None:
+            what = f"the entry ({entry[i]:g}) is missing or negative."
+            return i, f"{what} Give 0 for a unit watched from new."
+        if (i := first_row(entry > times)) is not None:
+            what = f"the entry ({entry[i]:g}) is after the time ({times[i]:g})."
+            return i, f"{what} Both must be ages, counted from new."
+        if (i := first_row(after < 0)) is not None:
+            what = f"the interval starts at a negative age ({after[i]:g})."
+            return i, f"{what} Give 0 if it starts from new."
+        if (i := first_row((after >= times) | ((after >= 0) & (entry == times)))) is not None:
+            what = f"the interval from {max(after[i], entry[i]):g} to {times[i]:g} is empty."
+            return i, f"{what} Correct it; for a failure seen exactly, give no lower bound."
+        if (i := first_row((after >= 0) & censored)) is not None:
+            what = "a censored unit has not failed, so it has no interval."
+            return i, f"{what} Give after=NaN for it."
         fractional = counts != np.floor(counts) if counts.dtype == float else False
-        faults = {
-            NO_ENTRY: ~(entry >= 0),
-            LATE_ENTRY: entry > times,
-            NEGATIVE_START: after < 0,
-            EMPTY_INTERVAL: (after >= times) | ((after >= 0) & (entry == times)),
-            NOT_FAILED: (after >= 0) & censored,
-            BAD_COUNT: (counts < 0) | fractional,
-        }
-        for message, broken in faults.items():
-            if broken.any():
-                i = int(broken.argmax())
-                values = {"time": times[i], "entry": entry[i], "after": after[i]}
-                return i, message.format(lower=max(after[i], entry[i]), **values)
+        if (i := first_row((counts < 0) | fractional)) is not None:
+            return i, "a count must be a whole number, 0 or more."
         return None
 
 
@@ -65,6 +58,7 @@ class Lifetimes(Summarised):
     Parameters
     ----------
     times : array, or scipy.stats.CensoredData
+        Each unit's age at failure, or when it was last seen working.
     censored : array of bool, optional
         True where the unit was still working at its time. By default all failed.
     unit : str
@@ -102,12 +96,13 @@ class Lifetimes(Summarised):
     entry: Array
     notes: tuple[str, ...]
 
+    @checked
     def __init__(
         self,
         times: ArrayLike,
         censored: ArrayLike | None = None,
-        unit: str = "",
-        source: str = "",
+        unit: str | None = "",
+        source: str | None = "",
         *,
         after: ArrayLike | None = None,
         entry: ArrayLike | None = None,
@@ -146,11 +141,11 @@ class Lifetimes(Summarised):
         if fault := first_bad_time(ages, ~rows.censored) if basic else rows.first_fault():
             raise ValueError(f"Row {fault[0] + 1}: {fault[1]}")
         require(0 < rows.counts.sum() < 1e15, "The counts must add up to between 1 and 10¹⁵.")
-        vars(self).update(rows=rows, unit=unit, source=source, notes=tuple(notes))
+        vars(self).update(rows=rows, unit=unit, source=source or "", notes=tuple(notes))
 
     def __getattr__(self, name: str) -> Any:
         # A million units in four rows are written out only if someone asks for them.
-        if name not in Rows._fields[:4]:
+        if name not in ("times", "censored", "after", "entry"):
             raise AttributeError(f"Lifetimes has no attribute {name!r}")
         column = getattr(self.rows, name)
         vars(self)[name] = read_only(np.repeat(column, self.rows.counts.astype(int)), column.dtype)

@@ -18,9 +18,11 @@ class Tally(NamedTuple):
         return terms @ self.counts
 
     def mean(self, terms: Array) -> Array:
+        """Average one term for each age, as often as that age occurs."""
         return self.total(terms) / self.counts.sum()
 
     def median(self) -> float:
+        """Return the median age."""
         order = np.argsort(self.ages, kind="stable")
         reached = np.cumsum(self.counts[order])
         middle = [np.searchsorted(reached, reached[-1] / 2, side) for side in ("left", "right")]
@@ -33,7 +35,12 @@ class Tally(NamedTuple):
         return Tally(distinct, np.bincount(owner.ravel(), self.counts))
 
     def joined(self, other: "Tally") -> "Tally":
+        """Return both lists of ages as one, with no merging of equal ages."""
         return Tally(np.append(self.ages, other.ages), np.append(self.counts, other.counts))
+
+    def scaled(self, unit: float) -> "Tally":
+        """Return the ages as multiples of `unit`."""
+        return Tally(self.ages / unit, self.counts)
 
     def grouped(self, groups: int) -> "Tally":
         """Replace neighbours by their mean. The extremes, which matter most, stay as they are."""
@@ -81,15 +88,20 @@ class Sample(NamedTuple):
 
     @property
     def failed(self) -> float:
+        """How many failures there were, seen exactly or within an interval."""
         return float(self.failures.counts.sum() + self.intervals.counts.sum())
 
     @property
     def terms(self) -> int:
-        return sum(part.ages.size for part in (self.failures, self.ends, *self[3:]))
+        """How many ages a likelihood has to visit: a measure of the work."""
+        parts = self.failures, self.ends, self.entries, self.intervals
+        return sum(part.ages.size for part in parts)
 
     @property
     def longest(self) -> float:
-        return float(max(part.ages.max(initial=0) for part in self[2:]))
+        """The greatest age in the record."""
+        parts = self.ends, self.entries, self.intervals
+        return float(max(part.ages.max(initial=0) for part in parts))
 
     @classmethod
     def of_lives(cls, ends: Tally, failures: int, entries: Tally, intervals: Tally) -> "Sample":
@@ -99,11 +111,12 @@ class Sample(NamedTuple):
         return cls(failed, Tally(ages[failures:], counts[failures:]), ends, entries, intervals)
 
     def scaled(self, unit: float) -> "Sample":
-        ends, entries, intervals = (Tally(part.ages / unit, part.counts) for part in self[2:])
+        """Return the sample with its ages as multiples of `unit`."""
+        ends = self.ends.scaled(unit)
+        entries, intervals = self.entries.scaled(unit), self.intervals.scaled(unit)
         if self.ends is not self.survivals:
             return Sample.of_lives(ends, len(self.failures.ages), entries, intervals)
-        failures = Tally(self.failures.ages / unit, self.failures.counts)
-        return Sample(failures, ends, ends, entries, intervals)
+        return Sample(self.failures.scaled(unit), ends, ends, entries, intervals)
 
     def grouped(self, groups: int) -> "Sample":
         """Return a short stand-in for a long sample."""

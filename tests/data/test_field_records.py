@@ -11,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from test_readers import same, workbook
+from tables import same, workbook
 
 import relmeta as rm
 from relmeta.data.read import workbook as _workbook

@@ -5,11 +5,11 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tables import same, workbook
 
 import relmeta as rm
 from relmeta.data.read import grid as _grid
@@ -54,22 +54,6 @@ def saved(frame, delimiter=",", decimal=".", thousands="", encoding="utf-8", new
     return newline.join(lines).encode(encoding)
 
 
-def workbook(*sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def same(first, second):
-    assert type(first) is type(second)
-    pd.testing.assert_frame_equal(first.to_frame(), second.to_frame(), rtol=1e-9)
-
-
 FORMS = [
     *(
         {"encoding": e, "extra": True}
@@ -94,12 +78,14 @@ def test_bundled_files_in_every_form_give_the_same_fit(name):
     rows = [["Title"], [], list(frame.columns), *frame.to_numpy().tolist()]
     sources = [saved(frame, **form) for form in FORMS]
     sources += [workbook([["Notes"]], rows), frame, frame.to_csv(), io.StringIO(frame.to_csv())]
+    expected = rm.fit(clean, model).loglik
     for source in sources:
         data = rm.read_data(source)
         same(data, clean)
-        assert rm.fit(data, model).loglik == pytest.approx(rm.fit(clean, model).loglik, abs=1e-9)
+        assert rm.fit(data, model).loglik == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(
     rows=st.lists(

@@ -14,6 +14,7 @@ from ..._common import Array
 from . import vocabulary as words
 from .vocabulary import plain
 
+HEAD = 500  # rows looked at to find the layout
 Cell = str | float  # a workbook or a DataFrame gives real numbers, which are never ambiguous
 
 
@@ -43,6 +44,11 @@ class Column:
 
     def refuse(self, position: SupportsInt, fault: str) -> NoReturn:
         raise ValueError(f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}")
+
+    def refuse_any(self, wrong: Array, fault: str) -> None:
+        """Refuse the first row that is wrong, if there is one."""
+        if wrong.any():
+            self.refuse(wrong.argmax(), fault)
 
     def take(self, positions: Sequence[int]) -> "Column":
         return Column(

@@ -4,18 +4,18 @@ import numpy as np
 
 from ..._common import require
 from . import vocabulary as words
-from .cells import Column, looks_like_data
-from .layout import HEAD, Choice
-from .roles import ROLES, Known, is_label
+from .cells import HEAD, Column, looks_like_data
+from .layout import ColumnName
+from .roles import ROLES, Known, is_above_times, marks_right_truncation, sureness
 from .table import Table
-from .vocabulary import plain, role_of
+from .vocabulary import plain
 
 PER_PERIOD = "Failures counted per period cannot be fitted: give each failure's own age."
 
 
 def assign_roles(
     table: Table,
-    choices: dict[str, Choice],
+    choices: dict[str, ColumnName],
     ignored: set[int],
     kind: str | None,
     chosen: dict[str, int] | None = None,
@@ -44,16 +44,20 @@ def assign_roles(
     def known() -> Known:
         return Known({role: columns[i] for role, i in chosen.items()}, list(free().values()))
 
-    _refuse_right_truncation(free())
+    if truncated := next(filter(marks_right_truncation, free().values()), None):
+        raise ValueError(
+            f"Column {truncated.header!r} marks right truncation: only failures before some age "
+            "could be recorded. That cannot be fitted, and ignoring it would make lives look too "
+            "short."
+        )
     for role in open_roles():
         chosen.update(_by_header(role, free(), columns, chosen))
     if "time" in open_roles() and sum(column.is_dates for column in free().values()) < 2:
         chosen["time"] = _only_numbers(free(), table.layout.named)
     for role in open_roles():
         fitting = [i for i, column in free().items() if ROLES[role].use(column, known())]
-        chosen.update(
-            (role, i) for i in fitting[: 1 if role == "status" or len(fitting) == 1 else 0]
-        )
+        if len(fitting) == 1 or (fitting and role == "status"):
+            chosen[role] = fitting[0]
     require(
         ("time" in chosen) != ({"installed", "removed"} <= set(chosen)),
         "Name the column of ages with time=, or two columns of dates with installed= and removed=.",
@@ -63,11 +67,8 @@ def assign_roles(
     ignored = ignored | {i for i, column in free().items() if any(column is c for c in explained)}
     facts = known()
     # A column that was taken for the time or the system may still be the wrong one.
-    roles = [
-        role
-        for role in ROLES
-        if role in open_roles() or (role in ("time", "system") and choices[role] is None)
-    ]
+    guessed = [role for role in ("time", "system") if choices[role] is None]
+    roles = [role for role in ROLES if role in open_roles() or role in guessed]
     for column in facts.others:
         units = len(column.distinct) > 1 and column.distinct <= words.UNITS
         mixed = units and max(map(len, column.distinct)) > 1
@@ -75,13 +76,13 @@ def assign_roles(
             not mixed,
             f"Column {column.header!r} mixes units of time. Convert the times to one unit.",
         )
-    asked = [(c, [role for role in roles if ROLES[role].ask(c, facts)]) for c in facts.others]
-    for column, candidates in (pair for pair in asked if pair[1]):
-        raise ValueError(_question(column, candidates))
+    for column in facts.others:
+        if candidates := [role for role in roles if ROLES[role].ask(column, facts)]:
+            raise ValueError(_question(column, candidates))
     for column in facts.others:
         if candidates := [role for role in roles if ROLES[role].warn(column, facts)]:
             doubts.append(f"Column {column.header!r} was not used, but {_advice(candidates)}")
-        elif "after" in roles and _above_times(column, facts):
+        elif "after" in roles and is_above_times(column, facts):
             doubts.append(
                 f"Column {column.header!r} was not used, but it is never below the time. If it "
                 "ends an interval, name it with time= and the other with after=. If only failures "
@@ -110,7 +111,7 @@ def _listed(headers: list[str]) -> str:
     return ", ".join(repr(header[:60]) for header in headers[:12])
 
 
-def position_of(headers: list[str], option: str, choice: Choice) -> int:
+def position_of(headers: list[str], option: str, choice: ColumnName) -> int:
     """Find the column that an option names, by its header or by its position from 1."""
     matches = [i for i, header in enumerate(headers) if header == choice]
     matches = matches or [i for i, h in enumerate(headers) if plain(h) == plain(choice)]
@@ -128,30 +129,7 @@ def _by_header(
     role: str, free: dict[int, Column], columns: list[Column], chosen: dict[str, int]
 ) -> dict[str, int]:
     """Return the one column whose header names this role most surely, if there is one."""
-    names = {word for column in columns for word in column.words}
-    two_dates = sum(column.is_dates for column in columns) > 1
-    paired = names & (words.LOWER | words.OPENING | words.ENTRY) or {"after", "entry"} & set(chosen)
-
-    def sureness(column: Column) -> int:
-        named, sure = role_of(column.header)
-        if column.is_dates and (two_dates or role != "time"):
-            return 0
-        if role == "time" and paired and column.is_numeric and not is_label(column):
-            later = column.words & (words.UPPER | words.CLOSING)
-            if later and not (column.words & words.OPENING and names & {"time2", "t2"}):
-                return 3
-        if role == named == "system" and column.repeats and len(column.distinct) > 1:
-            sure += 1  # a serial number that never repeats is the part's, not the system's
-        if role in ("count", "system") and set(column.codes) <= words.UNITS - {"d", "s"}:
-            return 0
-        return (
-            sure
-            if named == role
-            and (role not in ("entry", "after") or column.is_numeric or column.distinct == {"*"})
-            else 0
-        )
-
-    scores = {i: sureness(column) for i, column in free.items()}
+    scores = {i: sureness(role, column, columns, set(chosen)) for i, column in free.items()}
     best = [i for i, score in scores.items() if score == max(scores.values()) > 0]
     if role == "mode" and len(best) > 1:
         return {}
@@ -197,7 +175,7 @@ def _one_system(steps: Column, total: Column) -> str:
 
 
 def _running_totals(
-    known: Known, kind: str | None, choices: dict[str, Choice]
+    known: Known, kind: str | None, choices: dict[str, ColumnName]
 ) -> tuple[list[str], tuple[Column, ...]]:
     """Return doubts about a column that adds up another, and the columns thus accounted for."""
     time = known.roles.get("time")
@@ -215,28 +193,3 @@ def _running_totals(
         "name the column with count=.",
     )
     return [], ()
-
-
-def _refuse_right_truncation(free: dict[int, Column]) -> None:
-    for column in free.values():
-        name = plain(column.header)
-        right = "trun" in name and ("right" in name or column.distinct & {"right", "r"})
-        require(
-            not (right or name == "tr" or column.distinct & {"right truncated"}),
-            f"Column {column.header!r} marks right truncation: only failures before some age could "
-            "be recorded. That cannot be fitted, and ignoring it would make lives look too short.",
-        )
-
-
-def _above_times(column: Column, known: Known) -> bool:
-    if (
-        is_label(column)
-        or column.words == {"age"}
-        or not column.is_numeric
-        or "time" not in known.roles
-    ):
-        return False
-    both = (known.times > 0) & (column.values >= 0)
-    ratios = column.values[both] / known.times[both]
-    # The same times in another unit are a steady multiple.
-    return len(ratios) > 2 and 1 <= ratios.min() < 3 and np.ptp(ratios) > 0.02 * ratios.min()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common import Array, require
+from .._checks import first_row
 from .cells import OPEN_ENDS, Column
 from .vocabulary import plain
 
@@ -20,19 +21,15 @@ def days_in_service(
     if dayfirst is None:
         dayfirst = _day_comes_first([installed, removed, last_seen])
     start, end = _days(installed, dayfirst), _days(removed, dayfirst)
-    for i in np.flatnonzero(np.isnan(start)):
-        installed.refuse(i, "the cell is empty. Fill it in, or remove the row.")
+    installed.refuse_any(np.isnan(start), "the cell is empty. Fill it in, or remove the row.")
     running = np.isnan(end)
+    if until is None:
+        advice = "If such units still work, give the day the record ends as until=."
+        removed.refuse_any(running, f"there is no date. {advice}")
     if running.any():
-        if until is None:
-            fault = (
-                "there is no date. If such units still work, give the day the record ends as "
-                "until=."
-            )
-            removed.refuse(running.argmax(), fault)
         end[running] = _days(last_seen, dayfirst)[0]
-    for i in np.flatnonzero(end < start):
-        removed.refuse(i, "this is before the unit was installed. Correct one, or check dayfirst=.")
+    fault = "this is before the unit was installed. Correct one, or check dayfirst=."
+    removed.refuse_any(end < start, fault)
     return end - start, running
 
 
@@ -61,10 +58,8 @@ def _days(column: Column, dayfirst: bool) -> Array:
     dates[spelt] = pd.to_datetime(
         texts[spelt], format="mixed", errors="coerce", utc=True, dayfirst=True
     )
-    for i in np.flatnonzero(dates.isna() & ~empty):
-        column.refuse(
-            np.argmax(owners == i), f"{str(cells[i])[:80]!r} is not a date. Write it as 2024-01-31."
-        )
+    if (i := first_row((dates.isna().to_numpy() & ~empty)[owners])) is not None:
+        column.refuse(i, f"{str(column.cells[i])[:80]!r} is not a date. Write it as 2024-01-31.")
     days = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
     return days.to_numpy(dtype=float)[owners]
 

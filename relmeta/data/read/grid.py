@@ -78,6 +78,11 @@ def grids(
     return [split_at(each) for each in ([delimiter] if delimiter else [*present, UNDIVIDED])]
 
 
+def cells_at(rows: list[Row], i: int) -> list[Cell]:
+    """Return one column of these rows. A row that is too short gives an empty cell."""
+    return [cells[i] if i < len(cells) else "" for _, cells in rows]
+
+
 def _numbered(rows: Iterable[Row]) -> Iterator[Row]:
     """Drop blank rows, and blank cells at the end of a row."""
     for number, cells in rows:

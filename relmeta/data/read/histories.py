@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..._common import Array, require
-from .._checks import first_bad_time
+from .._checks import first_bad_time, first_row
 from ..lifetimes import Rows
 from . import vocabulary as words
 from .cells import Column
@@ -45,7 +45,7 @@ def check_one_system(unused: list[Column]) -> None:
 
 def histories(
     time: Column, columns: dict[str, Column], rows: Rows, left_out: Array, times_are: str | None
-) -> tuple[list[Array], list[float | None], list[str], Array]:
+) -> tuple[list[Array], Array, list[str], Array]:
     """Return each system's failures, end, name and start. `left_out` are failures not wanted."""
     times, is_end, _, entry, counts = rows
     lone = not {"system", "status"} & set(columns)
@@ -69,10 +69,8 @@ def histories(
         # Rows may be stretches that follow one another; then only the last can be an end.
         stretches = pd.MultiIndex.from_arrays([owners, times])
         follows = pd.MultiIndex.from_arrays([owners, entry]).isin(stretches)
-        for i in np.flatnonzero((entry != starts[owners]) & ~follows):
-            columns["entry"].refuse(
-                i, "this leaves a gap in the record. Make each unbroken watch a system of its own."
-            )
+        fault = "this leaves a gap in the record. Make each unbroken watch a system of its own."
+        columns["entry"].refuse_any((entry != starts[owners]) & ~follows, fault)
         is_continued = stretches.isin(pd.MultiIndex.from_arrays([owners, entry])) & (
             times < latest[owners]
         )
@@ -89,22 +87,16 @@ def histories(
             fault = f"system {names[owners[i]]} ends more than once. Keep one end for each system."
             time.refuse(i, f"{fault} If the rows are separate units, set kind='lifetimes'.")
         ends[owners[i]] = times[i]
-    for i in np.flatnonzero(times > ends[owners]):
-        name, end = names[owners[i]], ends[owners[i]]
-        time.refuse(
-            i, f"system {name} fails at {times[i]:g}, after its end at {end:g}. Correct one."
-        )
+    if (late := first_row(times > ends[owners])) is not None:
+        name, age, end = names[owners[late]], times[late], ends[owners[late]]
+        time.refuse(late, f"system {name} fails at {age:g}, after its end at {end:g}. Correct one.")
 
     failed = np.repeat(np.arange(len(times)), counts * ~(is_end | is_start | left_out))
     failed = failed[np.argsort(owners[failed], kind="stable")]
     cuts = np.bincount(owners[failed], minlength=len(names)).cumsum()[:-1]
     # With no end, a system was watched until its last row, even one that counts no failure.
-    return (
-        np.split(times[failed], cuts),
-        list(np.where(np.isnan(ends), latest, ends)),
-        names,
-        starts,
-    )
+    ends = np.where(np.isnan(ends), latest, ends)
+    return np.split(times[failed], cuts), ends, names, starts
 
 
 def _owners(system: Column) -> tuple[Array, list[str]]:

@@ -1,19 +1,19 @@
 """Find the table among the rows: its delimiter or sheet, and its header."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from ..._common import require
 from . import vocabulary as words
-from .cells import DATE, Cell, is_number, looks_like_data
-from .grid import SPACES, UNDIVIDED, WIDE_SPACES, Grid, Row
-from .vocabulary import plain, role_of
+from .cells import DATE, HEAD, Cell, is_number, looks_like_data
+from .grid import SPACES, UNDIVIDED, WIDE_SPACES, Grid, Row, cells_at
+from .roles import role_of
+from .vocabulary import plain
 from .workbook import MOST_ROWS, TOO_MANY_ROWS
 
 MOST_COLUMNS = 2000
-HEAD = 500  # rows looked at to find the layout
-Choice = str | int | bool | None  # a header, a position from 1, False for none, None to detect
+ColumnName = Hashable  # a header, a position from 1, False for none, None to detect
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Layout:
     named: bool  # whether the headers are the file's own
 
     def column(self, i: int) -> list[Cell]:
-        return [cells[i] if i < len(cells) else "" for _, cells in self.head]
+        return cells_at(self.head, i)
 
     def rows(self) -> Iterator[Row]:
         return islice(self.grid.rows(), self.skip, None)
@@ -78,7 +78,7 @@ class Layout:
         return sound, len(roles), -self.titles, size > 1
 
 
-def find_layout(options: list[Grid], time: Choice, decimal: str | None) -> Layout:
+def find_layout(options: list[Grid], time: ColumnName, decimal: str | None) -> Layout:
     layouts, first_error = [], None
     for grid in options:
         try:
@@ -98,7 +98,7 @@ def find_layout(options: list[Grid], time: Choice, decimal: str | None) -> Layou
     return max(layouts, key=lambda each: each.merit)
 
 
-def _layout_of(grid: Grid, time: Choice) -> Layout:
+def _layout_of(grid: Grid, time: ColumnName) -> Layout:
     rows: list[Row] = []
     for row in islice(grid.rows(), HEAD):
         rows.append(row)
@@ -146,7 +146,7 @@ def _is_units(cells: list[Cell]) -> bool:
     return bool(texts & units) and texts <= units | {"", "-"}
 
 
-def _header_row(rows: list[Row], time: Choice) -> int | None:
+def _header_row(rows: list[Row], time: ColumnName) -> int | None:
     """Return the last row that names a time before the data start. Those above are titles."""
     header, position = None, 0
     for i, (_, cells) in enumerate(rows):

@@ -2,39 +2,71 @@
 
 import contextlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
 from ..._common import require
+from .._arguments import require_arguments, require_kind
 from ..events import Events
 from ..lifetimes import Lifetimes
 from .columns import assign_roles, position_of
-from .layout import Choice
-from .records import Options, make_record
+from .layout import ColumnName
+from .records import RecordOptions, make_record
 from .roles import ROLES, ColumnWarning
 from .table import Table
 
 FILE_OPTIONS = ("time", "decimal", "delimiter", "encoding", "sheet")
+KIND_IS_SET = "Only read_data takes kind=. Use that, or leave kind= out."
 
 
 def read_lifetimes(source: Any, **options: Any) -> Lifetimes:
     """Read a table of lifetimes: `time`, and optionally `status` and `count`.
 
-    It takes the sources and options of `read_data`.
+    Parameters
+    ----------
+    source : path, text, bytes, open file, DataFrame or array
+        CSV, TSV, plain text, Markdown, xlsx, xls or ods.
+    **options
+        Those of `read_data`, apart from `kind`. For one, ``time="Hours"`` names a column.
 
+    Returns
+    -------
+    Lifetimes
+        It shows which columns were read, and how.
+
+    Examples
+    --------
     >>> read_lifetimes("Hours;Status\\n1,5;F\\n20;suspended")
     2 units: 1 failed, 1 censored, from columns 'Hours' (time), 'Status'; decimal comma
     """
+    require("kind" not in options, KIND_IS_SET)
     return read_data(source, kind="lifetimes", **options)  # type: ignore[return-value]
 
 
 def read_events(source: Any, **options: Any) -> Events:
     """Read records of repairable systems: `system`, `time`, and `event` (failure or end).
 
-    It takes the sources and options of `read_data`.
+    Parameters
+    ----------
+    source : path, text, bytes, open file, DataFrame or array
+        CSV, TSV, plain text, Markdown, xlsx, xls or ods.
+    **options
+        Those of `read_data`, apart from `kind`. For one, ``time="Hours"`` names a column.
+
+    Returns
+    -------
+    Events
+        It shows which columns were read, and how.
+
+    Examples
+    --------
+    >>> read_events("system,time,event\\nA,40,failure\\nA,90,end")
+    1 system: 1 failure, from columns 'system', 'time', 'event'
     """
+    require("kind" not in options, KIND_IS_SET)
     return read_data(source, kind="events", **options)  # type: ignore[return-value]
 
 
@@ -42,30 +74,31 @@ def read_data(
     source: Any,
     *,
     kind: str | None = None,
-    time: Choice = None,
-    status: Choice = None,
-    event: Choice = None,
-    count: Choice = None,
-    system: Choice = None,
-    censored_value: object = None,
+    time: ColumnName = None,
+    status: ColumnName = None,
+    event: ColumnName = None,
+    count: ColumnName = None,
+    system: ColumnName = None,
+    censored_value: Hashable = None,
     times_are: str | None = None,
     decimal: str | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    entry: Choice = None,
-    after: Choice = None,
-    installed: Choice = None,
-    removed: Choice = None,
+    entry: ColumnName = None,
+    after: ColumnName = None,
+    installed: ColumnName = None,
+    removed: ColumnName = None,
     dayfirst: bool | None = None,
     until: object = None,
-    mode: Choice = None,
-    failure_mode: object = None,
-    group: Choice = None,
-    group_value: object = None,
-    total: Choice = None,
-    survivors: Choice = None,
-    ignore: Sequence[str | int] | str | int = (),
+    mode: ColumnName = None,
+    failure_mode: Hashable = None,
+    group: ColumnName = None,
+    group_value: Hashable = None,
+    total: ColumnName = None,
+    survivors: ColumnName = None,
+    ignore: Iterable[str | int] | str | int = (),
+    **unknown: Any,
 ) -> Lifetimes | Events:
     """Read failure data, telling lifetimes from repairable records by the columns.
 
@@ -78,6 +111,7 @@ def read_data(
     source : path, text, bytes, open file, DataFrame or array
         CSV, TSV, plain text, Markdown, xlsx, xls or ods.
     kind : {"lifetimes", "events"}, optional
+        Whether the rows are units that are not repaired, or events in repairable systems.
     time, status, event, count, system : str, int or False, optional
         A column's header, or its position from 1. False says that there is no such column.
         `event` is another name for `status`.
@@ -103,10 +137,19 @@ def read_data(
         For repairable systems: ages since the start, or times since the last failure. For
         lifetimes: the age of each unit's only inspection, so that a failure came earlier.
     decimal : {".", ","}, optional
+        The decimal mark.
     delimiter : str, optional
         One character, "tab", "space" or "none".
     encoding, sheet : str, optional
+        A text file's encoding, such as "cp1250", and the name of a workbook's sheet.
+    **unknown
+        Any other option is refused, with a list of these.
+
+    Returns
+    -------
+    Lifetimes or Events
     """
+    require_arguments(read_data, locals() | unknown)
     require(kind in (None, "lifetimes", "events"), "kind must be 'lifetimes' or 'events'.")
     kinds = {None: kind, "ages": "events", "gaps": "events", "inspections": "lifetimes"}
     require(times_are in kinds, "times_are must be 'ages', 'gaps' or 'inspections'.")
@@ -122,8 +165,7 @@ def read_data(
     }  # fmt: skip
     kind = kinds[times_are]
     table = Table(source, time, decimal, delimiter, encoding, sheet)
-    names = [ignore] if isinstance(ignore, str | int) else ignore
-    ignored = {position_of(table.headers, "ignore", name) for name in names}
+    ignored = _ignored(table, ignore)
 
     positions, _ = assign_roles(table, choices, ignored, kind)
     columns = table.collect(positions)
@@ -132,23 +174,44 @@ def read_data(
     if revised != positions:
         positions, columns = revised, table.collect(revised)
 
-    options = Options(kind, censored_value, times_are, failure_mode, group_value, dayfirst, until)
+    options = RecordOptions(
+        kind, censored_value, times_are, failure_mode, group_value, dayfirst, until
+    )
     unused = [c for i, c in enumerate(table.sample) if i not in {*positions.values(), *ignored}]
-    record, more_doubts = make_record(table, positions, columns, unused, choices, options)
-    for doubt in doubts + more_doubts:
+    record, doubts = make_record(table, positions, columns, unused, choices, options, doubts)
+    for doubt in doubts:
         warnings.warn(doubt, ColumnWarning, stacklevel=2)
-    vars(record).update(notes=(*doubts, *more_doubts, *record.notes))
     return record
 
 
-def preview(source: Any, rows: int = 5, **options: Any) -> pd.DataFrame:
-    """Return a table's first rows, with each column's likely role in ``attrs["roles"]``.
+def _ignored(table: Table, ignore: Any) -> set[int]:
+    names = [ignore] if isinstance(ignore, str | Integral) else ignore
+    return {position_of(table.headers, "ignore", name) for name in names}
 
-    It takes the options of `read_data`, and works on a table that `read_data` has questions about.
+
+def preview(source: Any, rows: int | None = 5, **options: Any) -> pd.DataFrame:
+    """Show how a table would be read. It works on one that `read_data` has questions about.
+
+    Parameters
+    ----------
+    source : path, text, bytes, open file, DataFrame or array
+        CSV, TSV, plain text, Markdown, xlsx, xls or ods.
+    rows : int
+        How many of the first rows to return.
+    **options
+        Those of `read_data`.
+
+    Returns
+    -------
+    DataFrame
+        The cells, not yet read as numbers. ``attrs["roles"]`` lists each column's likely role, or
+        "" for none.
     """
+    require_kind("rows", rows, int | None)
+    require_arguments(read_data, options)
     table = Table(source, *(options.get(name) for name in FILE_OPTIONS))
     choices = {role: options.get(role) for role in ROLES}
-    ignored = {position_of(table.headers, "ignore", name) for name in options.get("ignore", ())}
+    ignored = _ignored(table, options.get("ignore", ()))
     positions: dict[str, int] = {}
     with contextlib.suppress(ValueError):  # what was settled before the question still stands
         assign_roles(table, choices, ignored, options.get("kind"), positions)

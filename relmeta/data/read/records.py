@@ -7,14 +7,13 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ..._common import Array, require
-from .._checks import first_bad_time
 from ..events import Events
 from ..lifetimes import Lifetimes, Rows
 from . import vocabulary as words
 from .cells import Column, numbers, split_intervals
 from .dates import days_in_service
 from .histories import check_one_system, histories, is_events
-from .layout import Choice
+from .layout import ColumnName
 from .roles import is_label
 from .status import censored_by_mode, censored_flags
 from .table import Table
@@ -23,7 +22,7 @@ from .vocabulary import plain, unit_of
 MOST_UNITS = 10_000_000
 
 
-class Options(NamedTuple):
+class RecordOptions(NamedTuple):
     """What the user said, besides which column is which."""
 
     kind: str | None
@@ -40,10 +39,11 @@ def make_record(
     positions: dict[str, int],
     columns: dict[str, Column],
     unused: list[Column],
-    choices: dict[str, Choice],
-    options: Options,
+    choices: dict[str, ColumnName],
+    options: RecordOptions,
+    doubts: list[str],
 ) -> tuple[Lifetimes | Events, list[str]]:
-    """Return the record, and doubts about unused columns that seem to split it."""
+    """Return the record, and the doubts about its columns: those given, and new ones."""
     columns = _one_group(columns, options.group_value)
     events = is_events(columns, options.kind)
     system = columns.get("system")
@@ -62,27 +62,30 @@ def make_record(
         entry = numbers(columns["entry"], table.mark(columns["entry"]), blank=0.0)[0]
     counts = _counts(table, columns["count"]) if "count" in columns else np.ones(len(times), int)
 
-    remarks = {
-        "read as gaps": options.times_are == "gaps",
-        f"mode {options.failure_mode!r} alone": options.failure_mode is not None,
-        f"group {options.group_value!r} alone": options.group_value is not None,
-    }
-    source = table.describe(positions, *(remark for remark, applies in remarks.items() if applies))
-    unit = unit_of(time.header) if "time" in columns else "days" * time.is_dates
+    remarks = ["read as gaps"] if options.times_are == "gaps" else []
+    if options.failure_mode is not None:
+        remarks.append(f"mode {options.failure_mode!r} alone")
+    if options.group_value is not None:
+        remarks.append(f"group {options.group_value!r} alone")
+    source = table.describe(positions, *remarks)
+    unit = "days" if time.is_dates else ""
+    if "time" in columns:
+        unit = unit_of(time.header)
     if events:
         require(
             np.isnan(after).all(), "Intervals cannot be fitted for repairable systems. Give ages."
         )
         rows = Rows(times, censored, after, entry, counts)
-        found = histories(time, columns, rows, other, options.times_are)
-        return Events(*found[:3], unit, source, starts=found[3], notes=notes), []
+        failures, ends, names, starts = histories(time, columns, rows, other, options.times_are)
+        notes = doubts + notes
+        return Events(failures, ends, names, unit, source, starts=starts, notes=notes), doubts
 
     # A unit that failed in another way was last known to be free of this mode at its inspection.
     times = np.where(other & (after >= 0), np.maximum(after, entry), times)
     rows = Rows(times, censored | other, np.where(other, np.nan, after), entry, counts)
-    if fault := first_bad_time(times, ~rows.censored) or rows.first_fault():
+    if fault := rows.first_fault():
         time.refuse(*fault)
-    doubts = [] if choices["group"] is not None else _group_doubts(unused, time, rows)
+    doubts = doubts + (_group_doubts(unused, time, rows) if choices["group"] is None else [])
     if "total" in columns and "after" not in columns and options.kind is None:
         doubts.append(
             "Each failure was taken to happen at its row's time. If the units were only "
@@ -91,7 +94,7 @@ def make_record(
         )
     times, censored, after, entry, counts = _with_survivors(table, columns, rows)
     more = {"after": after, "entry": entry, "counts": counts if "count" in columns else None}
-    return Lifetimes(times, censored, unit, source, notes=notes, **more), doubts
+    return Lifetimes(times, censored, unit, source, notes=doubts + notes, **more), doubts
 
 
 def _one_group(columns: dict[str, Column], value: object) -> dict[str, Column]:
@@ -105,7 +108,9 @@ def _one_group(columns: dict[str, Column], value: object) -> dict[str, Column]:
     return {role: column.take(kept) for role, column in columns.items()}
 
 
-def _ages(table: Table, columns: dict[str, Column], options: Options) -> tuple[Array, Array, Array]:
+def _ages(
+    table: Table, columns: dict[str, Column], options: RecordOptions
+) -> tuple[Array, Array, Array]:
     """Return the times, where they are marked as censored, and the lower bounds or NaN."""
     if "time" not in columns:
         installed, removed = columns["installed"], columns["removed"]
@@ -128,13 +133,17 @@ def _ages(table: Table, columns: dict[str, Column], options: Options) -> tuple[A
     unbounded = np.isinf(times)
     is_bound = plain(lower.header) not in words.LAST_SEEN and "status" not in columns
     after[(np.isnan(after) & is_bound) | lower.holds(["*"])] = 0
-    for i in np.flatnonzero(unbounded & ~(after > 0) & time.holds([""]) & lower.holds([""])):
-        time.refuse(i, "the cell is empty. Fill it in, or remove the row.")
+    empty = unbounded & ~(after > 0) & time.holds([""]) & lower.holds([""])
+    time.refuse_any(empty, "the cell is empty. Fill it in, or remove the row.")
     return np.where(unbounded, after, times), marked | unbounded, after
 
 
 def _censored(
-    columns: dict[str, Column], marked: Array, options: Options, events: bool, all_failed: bool
+    columns: dict[str, Column],
+    marked: Array,
+    options: RecordOptions,
+    events: bool,
+    all_failed: bool,
 ) -> tuple[Array, list[str]]:
     if "status" in columns:
         return censored_flags(columns["status"], marked, options.censored_value, events), []
@@ -154,16 +163,15 @@ def _inspections(
     """Return the lower bounds as `Lifetimes` wants them, with what the status says of them."""
     lower, status = columns.get("after"), columns.get("status")
     if lower and lower.words & words.LOWER:
-        for i in np.flatnonzero(censored & (after < times)):
-            lower.refuse(
-                i,
-                "the bounds say failed, but the status censored. To trust the bounds, set "
-                "status=False.",
-            )
+        lower.refuse_any(
+            censored & (after < times),
+            "the bounds say failed, but the status censored. To trust the bounds, set "
+            "status=False.",
+        )
     if status:
         after = np.where(status.holds(words.LEFT) & ~(after < times), 0.0, after)
-        for i in np.flatnonzero(status.holds(words.INTERVAL) & np.isnan(after)):
-            status.refuse(i, "an interval needs its lower bound. Name that column with after=.")
+        fault = "an interval needs its lower bound. Name that column with after=."
+        status.refuse_any(status.holds(words.INTERVAL) & np.isnan(after), fault)
     if times_are == "inspections":
         after = np.where(np.isnan(after), 0.0, after)
     return np.where(censored | (after == times), np.nan, after)
@@ -179,8 +187,10 @@ def _other_modes(columns: dict[str, Column], wanted: object) -> Array:
 
 def _counts(table: Table, column: Column) -> Array:
     counts, marked = numbers(column, table.mark(column))
-    for i in np.flatnonzero(~(counts >= 0) | (counts != np.floor(counts)) | marked):
-        column.refuse(i, "a count must be a whole number. If this is no count, set count=False.")
+    wrong = ~(counts >= 0) | (counts != np.floor(counts)) | marked
+    column.refuse_any(
+        wrong, "a count must be a whole number. If this is no count, set count=False."
+    )
     require(counts.sum() <= MOST_UNITS, f"The counts add up to over the limit of {MOST_UNITS:,}.")
     return counts.astype(int)
 
@@ -192,8 +202,9 @@ def _with_survivors(table: Table, columns: dict[str, Column], rows: Rows) -> Row
         return rows
     require("count" in columns, "Name the column that counts the failures with count=.")
     working = _counts(table, column) - (0 if "survivors" in columns else rows.counts)
-    for i in np.flatnonzero(working < 0):
-        column.refuse(i, "more units failed than there were. Correct one of the two counts.")
+    column.refuse_any(
+        working < 0, "more units failed than there were. Correct one of the two counts."
+    )
     more = Rows(rows.times, working >= 0, rows.times * np.nan, rows.entry, working)
     return Rows(*map(np.append, rows, more))
 
@@ -221,7 +232,7 @@ def _group_doubts(unused: list[Column], time: Column, rows: Rows) -> list[str]:
         if len(groups) > 1 and chdtrc(len(groups) - 1, statistic) < (0.05 if named else 0.005):
             doubts.append(
                 f"Column {column.header!r} splits the lives: its groups differ by more than "
-                "chance, "
-                "and they have been pooled. To take one group, give group= and group_value=."
+                "chance, and they have been pooled. To take one group, give group= and "
+                "group_value=."
             )
     return doubts

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from . import vocabulary as words
-from .cells import Column
-from .layout import HEAD
-from .vocabulary import plain, role_of
+from .cells import HEAD, Column
+from .vocabulary import plain
 
 
 class ColumnWarning(UserWarning):
@@ -41,6 +40,64 @@ class Role(NamedTuple):
     use: Test = _never
     ask: Test = _never
     warn: Test = _never
+
+
+def role_of(header: object) -> tuple[str, int]:
+    """Return what a header names, and how surely: 3 for our own names, down to 1."""
+    name = plain(header)
+    said = set(name.split())
+    if name in ("time", "status", "count", "system"):
+        return name, 3
+    if name in words.ENTRY | words.LAST_SEEN:
+        return "entry" if name in words.ENTRY else "after", 3
+    if name in words.STATUS | words.ONE_IS_CENSORED | words.ONE_IS_FAILED:
+        return "status", 3 if name in words.ONE_IS_CENSORED | {"event", "failed"} else 2
+    if name in words.COUNT and "(" not in str(header):  # "Frequency (Hz)" is a measurement
+        return "count", 2
+    # "Days" is a time, but "Model year" is not.
+    units = said & words.UNITS - {"d", "s", "min", "day", "week", "month", "year"}
+    durations = said & (words.TIME | words.GAPS - {"last", "previous"})
+    if durations or units or name in ("t", "day", "week", "month"):
+        return "time", 2 if len(said) == 1 or "failure" in said else 1
+    if said & words.MODE:
+        return "mode", 2
+    if said & {"status", "state", "censored", "censoring", "suspended"}:
+        return "status", 1
+    if said & words.SYSTEM and said <= words.SYSTEM | {"no", "number", "name", "nr"}:
+        return "system", 1 if name == "id" else 2
+    return "", 0
+
+
+def sureness(role: str, column: Column, columns: list[Column], taken: set[str]) -> int:
+    """Say how surely a column's header gives it this role, in its table. 0 is not at all.
+
+    `taken` holds the roles that other columns have already.
+    """
+    named, sure = role_of(column.header)
+    if column.is_dates and (role != "time" or sum(each.is_dates for each in columns) > 1):
+        return 0
+    if role == "time" and column.words & (words.UPPER | words.CLOSING):
+        # The later of a pair of ages, such as "start" and "stop", is the time.
+        said = {word for each in columns for word in each.words}
+        paired = said & (words.LOWER | words.OPENING | words.ENTRY) or {"after", "entry"} & taken
+        is_earlier = column.words & words.OPENING and said & {"time2", "t2"}
+        if paired and not is_earlier and column.is_numeric and not is_label(column):
+            return 3
+    if role != named:
+        return 0
+    if role in ("count", "system") and set(column.codes) <= words.UNITS - {"d", "s"}:
+        return 0
+    if role in ("entry", "after") and not (column.is_numeric or column.distinct == {"*"}):
+        return 0
+    if role == "system" and column.repeats and len(column.distinct) > 1:
+        return sure + 1  # a serial number that never repeats is the part's, not the system's
+    return sure
+
+
+def marks_right_truncation(column: Column) -> bool:
+    name = plain(column.header)
+    right = "trun" in name and ("right" in name or column.distinct & {"right", "r"})
+    return bool(right or name == "tr" or column.distinct & {"right truncated"})
 
 
 def is_numbering(column: Column) -> bool:
@@ -77,6 +134,17 @@ def _near_times(column: Column, known: Known) -> bool:
     if len(set(column.codes)) == 1:
         return 0.5 < shares.max() < 1
     return shares.min() < 1 and (shares.max() > 0.1 or (shares.min() == 0 and not _few(column)))
+
+
+def is_above_times(column: Column, known: Known) -> bool:
+    if is_label(column) or column.words == {"age"} or not column.is_numeric:
+        return False
+    if "time" not in known.roles:
+        return False
+    both = (known.times > 0) & (column.values >= 0)
+    ratios = column.values[both] / known.times[both]
+    # The same times in another unit are a steady multiple.
+    return len(ratios) > 2 and 1 <= ratios.min() < 3 and np.ptp(ratios) > 0.02 * ratios.min()
 
 
 def _few(column: Column) -> bool:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._common import Array, require
+from .._checks import first_row
 from . import vocabulary as words
 from .cells import Column
 from .vocabulary import plain
@@ -49,7 +50,7 @@ def censored_flags(column: Column, marked: Array, censored_value: object, events
 
     flags = column.holds(censored)
     settled = flags | np.where(marked, column.holds([""]), column.holds(failed | understood))
-    for i in np.flatnonzero(~settled):
+    if (i := first_row(~settled)) is not None:
         code = codes[i]
         if code in failed:
             column.refuse(i, "the time is marked as censored, but this says failed. Correct one.")

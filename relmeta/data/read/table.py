@@ -8,8 +8,8 @@ from typing import Any
 from ..._common import plural, require
 from . import vocabulary as words
 from .cells import Cell, Column, codes_of, decimal_mark
-from .grid import SPACES, Row, grids
-from .layout import Choice, find_layout
+from .grid import SPACES, Row, cells_at, grids
+from .layout import ColumnName, find_layout
 from .vocabulary import plain
 
 PIECE = 2000  # rows handled at a time; the whole of the first piece is in the sample
@@ -23,7 +23,7 @@ class Table:
     def __init__(
         self,
         source: Any,
-        first_header: Choice,
+        first_header: ColumnName,
         decimal: str | None = None,
         delimiter: str | None = None,
         encoding: str | None = None,
@@ -37,7 +37,7 @@ class Table:
 
     def _columns(self, rows: list[Row]) -> list[Column]:
         numbers = [number for number, _ in rows]
-        return [Column(header, _cells(rows, i), numbers) for i, header in enumerate(self.headers)]
+        return [Column(header, cells_at(rows, i), numbers) for i, header in enumerate(self.headers)]
 
     def collect(self, positions: dict[str, int]) -> dict[str, Column]:
         """Go through the whole table, and return the columns at these positions.
@@ -50,17 +50,18 @@ class Table:
         strict = self.layout.grid.delimiter in (",", SPACES) or "status" not in positions
         rows, kept, last = self.layout.rows(), list[Row](), list[Row]()
         while piece := list(islice(rows, PIECE)):
-            for number, cells in (row for row in piece if strict and len(row[1]) > width):
+            if strict and (too_wide := [row for row in piece if len(row[1]) > width]):
+                number, cells = too_wide[0]
                 raise ValueError(
                     f"Row {number} has {len(cells)} cells under {width} headers. Give every column "
                     "a header, and put quotes round a number that holds the delimiter."
                 )
             numbers.extend([number for number, _ in piece])
             for role, i in positions.items():
-                columns[role].cells += _cells(piece, i)
+                columns[role].cells += cells_at(piece, i)
             examples = set(range(0, len(piece), PIECE // 4 if kept else 1))
             for i in [i for i in seen if len(seen[i]) < MOST_CODES]:
-                cells = _cells(piece, i)
+                cells = cells_at(piece, i)
                 new = set(cells) - seen[i]
                 seen[i] |= new
                 if new:
@@ -91,20 +92,19 @@ class Table:
         in_order = sorted(positions, key=lambda role: positions[role])
         used = ", ".join(label(role, self.headers[positions[role]]) for role in in_order)
         ignored = [repr(h) for i, h in enumerate(self.headers) if i not in positions.values() and h]
-        remarks = {
-            f"from column{'s' * (len(positions) > 1)} {used}": True,
-            f"sheet {grid.sheet!r}": grid.sheet,
-            **{remark: remark for remark in more},
-            "decimal comma": "," in self._marks,
-            f"encoding {grid.encoding}": grid.encoding not in ("", "utf-8", "utf-8-sig"),
-            f"{plural(titles, 'title row')} skipped": titles,
-            f"ignored {', '.join(ignored[:12])}": ignored,
-        }
-        return "; ".join(remark for remark, applies in remarks.items() if applies)
-
-
-def _cells(rows: list[Row], i: int) -> list[Cell]:
-    return [cells[i] if i < len(cells) else "" for _, cells in rows]
+        remarks = [f"from columns {used}" if len(positions) > 1 else f"from column {used}"]
+        if grid.sheet:
+            remarks.append(f"sheet {grid.sheet!r}")
+        remarks += more
+        if "," in self._marks:
+            remarks.append("decimal comma")
+        if grid.encoding not in ("", "utf-8", "utf-8-sig"):
+            remarks.append(f"encoding {grid.encoding}")
+        if titles:
+            remarks.append(f"{plural(titles, 'title row')} skipped")
+        if ignored:
+            remarks.append(f"ignored {', '.join(ignored[:12])}")
+        return "; ".join(remarks)
 
 
 def _refuse_summaries(rows: Iterable[Row], time: int, anywhere: bool) -> None:

@@ -105,35 +105,6 @@ def plain(text: object) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters)) or spaced
 
 
-def role_of(header: object) -> tuple[str, int]:
-    """Return what a header names, and how surely: 3 for our own names, down to 1."""
-    name = plain(header)
-    words = set(name.split())
-    if name in ("time", "status", "count", "system"):
-        return name, 3
-    if name in ENTRY | LAST_SEEN:
-        return "entry" if name in ENTRY else "after", 3
-    if name in STATUS | ONE_IS_CENSORED | ONE_IS_FAILED:
-        return "status", 3 if name in ONE_IS_CENSORED | {"event", "failed"} else 2
-    if name in COUNT and "(" not in str(header):  # "Frequency (Hz)" is a measurement
-        return "count", 2
-    # "Days" is a time, but "Model year" is not.
-    units = words & UNITS - {"d", "s", "min", "day", "week", "month", "year"}
-    if (
-        words & (TIME | GAPS - {"last", "previous"})
-        or units
-        or name in ("t", "day", "week", "month")
-    ):
-        return "time", 2 if len(words) == 1 or "failure" in words else 1
-    if words & MODE:
-        return "mode", 2
-    if words & {"status", "state", "censored", "censoring", "suspended"}:
-        return "status", 1
-    if words & SYSTEM and words <= SYSTEM | {"no", "number", "name", "nr"}:
-        return "system", 1 if name == "id" else 2
-    return "", 0
-
-
 def unit_of(header: object) -> str:
     """Return the unit of time that a header names, if it names one."""
     named = [word for word in re.findall(r"[^\W\d_]+", str(header).casefold()) if word in UNITS]
