@@ -185,7 +185,7 @@ def read_data(
 
 
 def _ignored(table: Table, ignore: Any) -> set[int]:
-    names = [ignore] if isinstance(ignore, str | Integral) else ignore
+    names: list[Any] = [ignore] if isinstance(ignore, str | Integral) else list(ignore)
     return {position_of(table.headers, "ignore", name) for name in names}
 
 
