@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import NonlinearConstraint
 
-from .._common import Array, Seed, require
+from .._common import Array, Seed
 from ..optimize import minimize
 from ._continuous import MARGIN
 from ._questions import allowed_unreliability
 from .design import Design
 from .exact.solve import Problem
-from .parts import PartsProblem
+from .parts import PartsProblem, design_of
 from .problem import RedundancyProblem
 
 
@@ -29,39 +29,43 @@ class Encoding(NamedTuple):
 
 
 def encoding(problem: Problem) -> Encoding:
-    """Return a problem in the form that a search needs."""
+    """Return a problem in the form that a search needs.
+
+    A race's checkpoint key hashes the names of the two functions below, and the variables that
+    their inner functions close over.
+    """
     return _of_parts(problem) if isinstance(problem, PartsProblem) else _of_counts(problem)
 
 
 def _of_counts(problem: RedundancyProblem) -> Encoding:
     """The variables are the counts, then the reliabilities."""
-    size, column = len(problem.names), problem._column
-    low = np.append(np.ones(size), column("min_reliability"))
-    high = np.append(column("max_count"), column("max_reliability"))
+    size = len(problem.names)
+    low = np.append(np.ones(size), problem.model.r_min)
+    high = np.append(problem.model.n_max, problem.model.r_max)
     return Encoding(
-        np.column_stack([low, high]),
-        np.arange(2 * size) < size,
-        lambda x: problem._unreliability(x[:size].T, x[size:].T),
-        lambda x: problem._used(x[:size].T, x[size:].T).T,
-        problem._limits * [1, 1 - MARGIN, 1],
-        lambda x: problem.design(x[:size], x[size:]),
+        bounds=np.column_stack([low, high]),
+        integrality=np.arange(2 * size) < size,
+        unreliability=lambda x: problem.model.unreliability(x[:size].T, x[size:].T),
+        used=lambda x: problem.model.used(x[:size].T, x[size:].T).T,
+        limits=problem.model.limits * [1, 1 - MARGIN, 1],
+        design=lambda x: problem.design(x[:size], x[size:]),
     )
 
 
 def _of_parts(problem: PartsProblem) -> Encoding:
     """Each variable picks from a subsystem's options, in order of their reliability."""
-    options = problem._options(np.ones(len(problem.resources), bool))
+    options = problem.model.options(np.ones(len(problem.resources), bool))
 
     def picked(field: str, x: Array) -> list[Array]:
         return [getattr(each, field)[i] for each, i in zip(options, x.astype(int), strict=True)]
 
     return Encoding(
-        np.array([(0, len(each.failures) - 1) for each in options]),
-        np.ones(len(options), bool),
-        lambda x: problem._structure.unreliability(picked("failures", x)),
-        lambda x: (np.sum(picked("uses", x), axis=0) / problem._scales).T,
-        problem._limits / problem._scales,
-        lambda x: problem._design(picked("mixes", x)),
+        bounds=np.array([(0, len(each.failures) - 1) for each in options]),
+        integrality=np.ones(len(options), bool),
+        unreliability=lambda x: problem.model.structure.unreliability(picked("failures", x)),
+        used=lambda x: (np.sum(picked("uses", x), axis=0) / problem.model.scales).T,
+        limits=problem.model.limits / problem.model.scales,
+        design=lambda x: design_of(problem, picked("mixes", x)),
     )
 
 
@@ -70,17 +74,14 @@ def search_design(
 ) -> Design:
     """Return the best design within the limits that the search met."""
     code = encoding(problem)
-    objective, constraints = (
-        code.unreliability,
-        [NonlinearConstraint(code.used, -np.inf, code.limits)],
-    )
-    if target is not None:
-        constraints.append(
-            NonlinearConstraint(code.unreliability, -np.inf, allowed_unreliability(target))
-        )
+    objective = code.unreliability
+    constraints = [NonlinearConstraint(code.used, -np.inf, code.limits)]
+    if target is None:
+        settings = problem.model.search_settings | settings
+    else:
+        allowed = allowed_unreliability(target)
+        constraints.append(NonlinearConstraint(code.unreliability, -np.inf, allowed))
         objective = lambda x: code.used(x)[problem.resources.index(least)]  # noqa: E731
-    elif isinstance(problem, RedundancyProblem):
-        settings.setdefault("penalty", 1e3)  # the paper's objective, plus one
     search = minimize(
         objective,
         code.bounds,
@@ -92,9 +93,7 @@ def search_design(
         **settings,
     )
     design = code.design(search.x if search.feasible else code.bounds[:, 0])
-    require(
-        search.feasible or (design.feasible and target is None),
-        f"{method} met no design within the limits. Raise max_evaluations, or use the exact "
-        "method.",
-    )
+    if not search.feasible and not (design.feasible and target is None):
+        advice = "Raise max_evaluations, or use the exact method."
+        raise ValueError(f"{method} met no design within the limits. {advice}")
     return replace(design, method=method, search=search)

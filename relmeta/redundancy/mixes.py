@@ -10,21 +10,22 @@ from .._common import Array, quietly
 MOST_MIXES = 200_000  # in one subsystem
 
 
-class Options(NamedTuple):
+class MixOptions(NamedTuple):
+    """What one subsystem can be made of."""
+
     mixes: Array  # (options, types of part)
     failures: Array  # (options,)
     uses: Array  # (options, resources)
 
-    def take(self, index: Array) -> "Options":
-        return Options(*(part[index] for part in self))
+    def take(self, index: Array) -> "MixOptions":
+        return MixOptions(*(part[index] for part in self))
 
 
 def affordable_mixes(uses: Array, room: Array, most: int, mixing: bool) -> Array | None:
     """List the mixes of up to `most` parts that fit; None if there are too many."""
     if not mixing:
-        mixes = np.kron(
-            np.eye(len(uses), dtype=np.int8), np.arange(1, most + 1, dtype=np.int8)[:, None]
-        )
+        counts = np.arange(1, most + 1, dtype=np.int8)
+        mixes = np.kron(np.eye(len(uses), dtype=np.int8), counts[:, None])
         return mixes[(mixes @ uses <= room).all(1)]
     mixes, spent = np.zeros((1, len(uses)), np.int8), np.zeros((1, len(room)))
     for kind, use in enumerate(uses):
@@ -62,7 +63,7 @@ def failure_chances(mixes: Array, part_failures: Array, need: int, switch: float
     return np.minimum(working.sum(1), 1)
 
 
-def undominated(options: Options) -> Options:
+def undominated(options: MixOptions) -> MixOptions:
     """Drop each option that another equals or beats in every way. The worst comes first."""
     order = np.lexsort([options.mixes.sum(1), options.uses.sum(1), options.failures])
     uses, kept = options.uses[order], list[int]()

@@ -1,4 +1,4 @@
-"""A problem stated as a catalogue: which parts to buy for each subsystem."""
+"""A problem stated as a list of parts: which to buy for each subsystem."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._common import Array, require, require_count
+from .._common import require, require_count
+from .catalogue import Catalogue, Rules
 from .design import Design
-from .mixes import MOST_MIXES, Options, affordable_mixes, failure_chances, undominated
+from .structure import checked_paths, is_list
 from .system import MOST_PARTS, System, require_number
 
 
-class Part(NamedTuple):
+class PartType(NamedTuple):
+    """One row of a list of parts."""
+
     subsystem: str
     name: str
     unreliability: float
@@ -23,9 +26,41 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class PartsProblem(System):
-    """A choice of parts within limits on resources. `read_parts` makes one, and explains it."""
+    """A choice of parts from a list, within limits on resources. `read_parts` makes one.
 
-    catalogue: tuple[Part, ...]
+    Choose the number xᵢⱼ of parts of type j in subsystem i, to make the system most reliable. If
+    one working part is enough, and a part has reliability rᵢⱼ and takes aᵢⱼ of a resource::
+
+        Rᵢ = 1 − Πⱼ (1 − rᵢⱼ)^xᵢⱼ        Σᵢ Σⱼ aᵢⱼ xᵢⱼ ≤ that resource's limit
+
+    Attributes
+    ----------
+    catalogue : tuple
+        Each type of part: its `subsystem`, `name`, `unreliability`, and `uses` of the resources.
+    resources : tuple of str
+        The names of what parts use, such as cost and weight.
+    limits : dict
+        The most that may be used, by resource. A resource may have none.
+    paths : sequence of sequences of names
+        The system works while every subsystem on at least one path works.
+    max_count, mixing, need, standby
+        The most parts in a subsystem, whether their types may differ, how many must work, and
+        the reliability of the switch if spares wait cold. See `read_parts`.
+    name : str
+        A title for tables and figures.
+    source : str
+        A sentence on how the list was read.
+
+    Examples
+    --------
+    >>> from relmeta import read_parts
+    >>> table = "subsystem,part,reliability,cost\\npump,basic,0.9,2\\npump,heavy,0.97,5"
+    >>> design = read_parts(table, {"cost": 8}).design({"pump": {"basic": 1, "heavy": 1}})
+    >>> round(design.reliability, 6), design.slack
+    (0.997, {'cost': 1.0})
+    """
+
+    catalogue: tuple[PartType, ...]
     resources: tuple[str, ...]
     limits: Mapping[str, float]
     paths: Sequence[Sequence[str]] | None = None
@@ -37,67 +72,69 @@ class PartsProblem(System):
     source: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        listed = is_list(self.catalogue) and {type(part) for part in self.catalogue} == {PartType}
+        named = is_list(self.resources) and all(isinstance(key, str) for key in self.resources)
+        valid = listed and named and isinstance(self.limits, Mapping)
+        require(valid, "Make a PartsProblem with rm.read_parts.")
+        require(isinstance(self.name, str), "The problem's name must be text in quotes.")
+        known = f"The resources are: {', '.join(self.resources) or 'none'}."
         for key, limit in self.limits.items():
-            known = ", ".join(self.resources) or "none"
-            require(
-                key in self.resources,
-                f"The limit on {key!r} has no column. The resources are: {known}.",
-            )
+            require(key in self.resources, f"The limit on {key!r} has no column. {known}")
             require_number(f"The {key} limit", limit, zero=True, infinite=True)
-        vars(self).update(limits=dict(self.limits))
-        self._connect([self.names] if self.paths is None else self.paths)
-        for need, most, switch, name in zip(
-            *map(self._each, ("need", "max_count", "standby")), self.names, strict=True
-        ):
-            require_count(f"need for {name}", need)
-            require_count(f"max_count for {name}", most, least=need)
-            require(most <= MOST_PARTS, f"max_count must be at most {MOST_PARTS}.")
-            if switch is not None:
-                require_number(
-                    f"standby for {name}, the reliability of its switch,", switch, zero=True
-                )
-                require(
-                    switch <= 1, f"standby for {name} is the reliability of its switch: at most 1."
-                )
-        least = self._least_uses.sum(0)
-        short = [
-            f"No design meets the {key} limit of {self.limits[key]:g}: the least that would do is "
-            f"{need:.12g}."
-            for key, need, over in zip(
-                self.resources, least / self._scales, least > self._limits, strict=True
-            )
-            if over
-        ]
-        require(not short, " ".join(short))
-        vars(self).update(_mixes=self._list_mixes(), _filtered={})
+        # Copies, so that the problem cannot change with the caller's dict and lists.
+        paths = [self.names] if self.paths is None else self.paths
+        object.__setattr__(self, "paths", checked_paths(paths))
+        object.__setattr__(self, "limits", dict(self.limits))
+        _ = self.model  # building it checks the rules, and that some design can fit
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The subsystems' names, in the order that every design follows."""
         return tuple(dict.fromkeys(part.subsystem for part in self.catalogue))
 
+    @cached_property
+    def model(self) -> Catalogue:
+        """The problem as arrays and formulas, for the package's own solvers."""
+        settings = zip(*map(self._each, Rules._fields), strict=True)
+        rules = [Rules(*values) for values in settings]
+        for name, each in zip(self.names, rules, strict=True):
+            _check_rules(name, each)
+        return Catalogue(self, rules)
+
     def with_limits(self, **limits: float) -> "PartsProblem":
-        """Return the same problem with other limits."""
+        """Return the same problem with other `limits`, such as ``cost=150``. The rest stay."""
         return replace(self, limits={**self.limits, **limits})
 
     def design(self, parts: Mapping[Any, Mapping[Any, int]]) -> Design:
-        """Evaluate a design of your own, such as ``{"pump": {"basic": 2}, ...}``."""
+        """Evaluate a design of your own, whether or not it is within the limits.
+
+        Parameters
+        ----------
+        parts : dict of dicts
+            For each subsystem, how many of each type of part: ``{"pump": {"basic": 2}, ...}``.
+
+        Returns
+        -------
+        Design
+        """
+        valid = isinstance(parts, Mapping) and all(hasattr(m, "items") for m in parts.values())
+        require(valid, "parts must be a dict of dicts, such as {'pump': {'basic': 2}}.")
         given = {str(name): {str(k): n for k, n in mix.items()} for name, mix in parts.items()}
         require(set(given) == set(self.names), f"Give parts for each of: {', '.join(self.names)}.")
         mixes = []
-        for name, types, switch in zip(self.names, self._types, self._each("standby"), strict=True):
-            known = [part.name for part in types]
-            require(
-                set(given[name]) <= set(known), f"The parts for {name} are: {', '.join(known)}."
-            )
-            mixes.append([given[name].get(part, 0) for part in known])
-            for count in mixes[-1]:
+        for name, types, rules in zip(self.names, self.model.types, self.model.rules, strict=True):
+            known, asked = [part.name for part in types], given[name]
+            require(set(asked) <= set(known), f"The parts for {name} are: {', '.join(known)}.")
+            mix = [asked.get(part, 0) for part in known]
+            for count in mix:
                 require_count(f"A count for {name}", count, least=0)
-            alike = np.count_nonzero(mixes[-1]) <= 1
-            require(switch is None or alike, f"The parts in standby for {name} must be alike.")
-        return self._design(mixes)
+            if rules.standby is not None and np.count_nonzero(mix) > 1:
+                raise ValueError(f"The parts in standby for {name} must be alike.")
+            mixes.append(mix)
+        return design_of(self, mixes)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the catalogue."""
+        """Return the list of parts: subsystem, part, reliability, and a column a resource."""
         rows = [(p.subsystem, p.name, 1 - p.unreliability, *p.uses) for p in self.catalogue]
         return pd.DataFrame(rows, columns=["subsystem", "part", "reliability", *self.resources])
 
@@ -106,112 +143,29 @@ class PartsProblem(System):
         value = getattr(self, setting)
         if not isinstance(value, Mapping):
             return [value] * len(self.names)
-        given = {str(name): each for name, each in value.items()}
-        for name in set(given) - set(self.names):
-            raise ValueError(
-                f"{setting} names an unknown subsystem, {name!r}. Known: {', '.join(self.names)}."
-            )
+        given, known = {str(name): each for name, each in value.items()}, ", ".join(self.names)
+        if unknown := [name for name in given if name not in self.names]:
+            fault = f"{setting} names an unknown subsystem, {unknown[0]!r}."
+            raise ValueError(f"{fault} Known: {known}.")
         return [given.get(name, getattr(PartsProblem, setting)) for name in self.names]
 
-    @cached_property
-    def _types(self) -> list[list[Part]]:
-        return [[part for part in self.catalogue if part.subsystem == name] for name in self.names]
-
-    @cached_property
-    def _scales(self) -> Array:
-        """What makes each resource a whole number, so that 0.1 + 0.2 is exactly 0.3."""
-        scales = []
-        for uses in np.array([part.uses for part in self.catalogue]).T:
-            finest = 10 ** np.floor(np.log10(1e13 / uses.max())) if uses.any() else 1.0
-            tried = finest / 10.0 ** np.arange(13, -1, -1)[:, None]
-            whole = np.isclose(tried * uses, np.rint(tried * uses), rtol=1e-14, atol=0).all(1)
-            scales.append(tried[whole.argmax(), 0] if whole.any() else finest)
-        return np.array(scales)
-
-    def _in_steps(self, limits: Mapping[str, float]) -> Array:
-        stated = np.array([limits.get(key, np.inf) for key in self.resources], dtype=float)
-        return np.floor(stated * self._scales * (1 + 1e-14))
-
-    @cached_property
-    def _limits(self) -> Array:
-        return self._in_steps(self.limits)
-
-    @cached_property
-    def _uses(self) -> list[Array]:
-        return [np.rint(np.array([p.uses for p in types]) * self._scales) for types in self._types]
-
-    @cached_property
-    def _least_uses(self) -> Array:
-        return np.array(
-            [k * uses.min(0) for k, uses in zip(self._each("need"), self._uses, strict=True)]
-        )
-
-    def _list_mixes(self) -> list[Options]:
-        spare = self._limits - self._least_uses.sum(0)
-        rules = zip(*map(self._each, ("need", "max_count", "mixing", "standby")), strict=True)
-        listed, total = [], 0
-        for i, (need, most, mixing, switch) in enumerate(rules):
-            room = spare + self._least_uses[i]
-            mixes = affordable_mixes(self._uses[i], room, most, mixing and switch is None)
-            total += 0 if mixes is None else mixes.size
-            if mixes is None or total > 100 * MOST_MIXES:
-                raise ValueError(
-                    f"There are too many mixes of parts, by subsystem {self.names[i]}. Lower "
-                    "max_count, set mixing=False, or leave out some types of part."
-                )
-            mixes = mixes[mixes.sum(1) >= need]
-            listed.append(Options(mixes, self._chances(i, mixes), mixes @ self._uses[i]))
-        return listed
-
-    @cached_property
-    def _rules(self) -> list[tuple[int, float | None]]:
-        return list(zip(self._each("need"), self._each("standby"), strict=True))
-
-    def _chances(self, i: int, mixes: Array) -> Array:
-        part_failures = np.array([part.unreliability for part in self._types[i]])
-        chances = failure_chances(mixes, part_failures, *self._rules[i])
-        return np.where(mixes.sum(1) < self._rules[i][0], 1.0, chances)
-
-    def _options(self, limited: Array) -> list[Options]:
-        """Return each subsystem's options that are worth having, when these resources count."""
-        filtered = vars(self)["_filtered"]
-        if (key := limited.tobytes()) not in filtered:
-            lists = [each._replace(uses=each.uses[:, limited]) for each in vars(self)["_mixes"]]
-            filtered[key] = list(map(undominated, lists))
-        return filtered[key]
-
-    def _design(self, mixes: Sequence[Any]) -> Design:
-        whole = tuple(tuple(map(int, mix)) for mix in mixes)
-        return Design(self, tuple(map(sum, whole)), (), mixes=whole)
-
-    def _failures_of(self, design: Design) -> Array:
-        return np.concatenate([self._chances(i, np.array([m])) for i, m in enumerate(design.mixes)])
-
-    def _used_by(self, design: Design) -> dict[str, float]:
-        steps = sum(mix @ uses for mix, uses in zip(design.mixes, self._uses, strict=True))
-        return dict(zip(self.resources, (steps / self._scales).tolist(), strict=True))
-
-    def _allows(self, design: Design) -> bool:
-        rules = zip(design.mixes, *map(self._each, ("need", "max_count", "mixing")), strict=True)
-        in_range = all(
-            need <= sum(mix) <= most and (mixing or np.count_nonzero(mix) == 1)
-            for mix, need, most, mixing in rules
-        )
-        return in_range and bool(np.all(self._in_steps(design.used) <= self._limits))
-
-    def _bill(self, design: Design) -> list[tuple]:
-        return [
-            (
-                part.subsystem,
-                part.name,
-                count,
-                1 - part.unreliability,
-                *(count * np.array(part.uses)),
-            )
-            for types, mix in zip(self._types, design.mixes, strict=True)
-            for part, count in zip(types, mix, strict=True)
-            if count
-        ]
-
     def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
-        return self._heading(dict(self.limits)), self.to_frame(), (self.source,) * bool(self.source)
+        notes = (self.source,) if self.source else ()
+        return self._heading(self.limits, self.paths or ()), self.to_frame(), notes
+
+
+def _check_rules(name: str, rules: Rules) -> None:
+    require_count(f"need for {name}", rules.need)
+    require_count(f"max_count for {name}", rules.max_count, least=rules.need)
+    require(rules.max_count <= MOST_PARTS, f"max_count must be at most {MOST_PARTS}.")
+    require(rules.mixing in (True, False), f"mixing must be True or False, not {rules.mixing!r}.")
+    if rules.standby is not None:
+        switch = f"standby for {name}, the reliability of its switch,"
+        require_number(switch, rules.standby, zero=True)
+        require(rules.standby <= 1, f"{switch} must be at most 1.")
+
+
+def design_of(problem: PartsProblem, mixes: Sequence[Any]) -> Design:
+    """Return the design with these counts of each type of part, a row for each subsystem."""
+    whole = tuple(tuple(map(int, mix)) for mix in mixes)
+    return Design(problem, counts=tuple(map(sum, whole)), reliabilities=(), mixes=whole)

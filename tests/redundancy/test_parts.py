@@ -20,6 +20,7 @@ HEADER = "subsystem,part,reliability,cost\n"
 BRIDGE = [[1, 2], [3, 4], [1, 5, 4], [3, 5, 2]]
 
 
+@pytest.mark.slow
 def test_fyffes_66_optima_are_proved():
     for row in pd.read_csv(Path(__file__).parent / "fyffe_optima.csv").itertuples():
         for mixing, optimum in (False, row.one_type), (True, row.mixed):
@@ -128,8 +129,18 @@ def test_every_answer_equals_enumeration(seed):
             expected[cost] = r
     assert rm.front(problem)["reliability"].to_dict() == pytest.approx(expected, abs=1e-11)
 
-    method = list(rm.optimize.METHODS)[seed % 5]
-    found = rm.allocate(problem, method, seed, reference=design, max_evaluations=1500)
+
+@pytest.mark.slow
+@pytest.mark.seeds(40, 400)
+@pytest.mark.parametrize(("turn", "method"), list(enumerate(rm.optimize.METHODS)))
+def test_no_heuristic_beats_the_bound(turn, method, seed):
+    """The methods take turns at the problems that are checked by enumeration."""
+    seed = 5 * seed + turn
+    rows, rules = random_problem(np.random.default_rng([seed, 12]))
+    while next(every_design(rows, **rules), None) is None:
+        rules["limits"].popitem()  # until some design fits
+    design = rm.allocate(rm.read_parts(rows, **rules))
+    found = rm.allocate(design.problem, method, seed, reference=design, max_evaluations=1500)
     assert found.feasible and found.reliability <= design.upper_bound + 1e-15
 
 
@@ -171,7 +182,7 @@ def test_digits_decimals_and_percentages():
     assert design.unreliability == pytest.approx(0.005**2)
 
 
-def test_importance_prices_and_other_searches():
+def test_importance_and_prices():
     problem = rm.datasets.load("fyffe").with_limits(weight=190)
     design = rm.allocate(problem)
     assert design.shadow_prices().loc["weight", "shadow_price"] == pytest.approx(
@@ -179,11 +190,17 @@ def test_importance_prices_and_other_searches():
     )
     table = design.to_frame()
     assert np.allclose(table["importance"], design.reliability / (1 - table["unreliability"]))
+
+
+@pytest.mark.slow
+def test_heuristics_take_a_target_and_run_in_a_race():
+    problem = rm.datasets.load("fyffe").with_limits(weight=190)
     found = rm.allocate(problem, "levy-de", 0, target=0.95, least="weight")
     assert found.reliability >= 0.95 and found.used["weight"] >= found.reference.used["weight"]
     assert rm.race(["random"], [bridge()], seeds=1, progress=False).runs["error"].min() >= 0
 
 
+@pytest.mark.slow
 def test_the_papers_problems_answer_the_same_questions():
     problem = rm.datasets.load("bridge")
     assert rm.allocate(problem, tolerance=1e-9).proved
@@ -207,8 +224,8 @@ def test_the_papers_problems_answer_the_same_questions():
         ("a,x,0.9,1", {"need": {"z": 2}}, "need names an unknown subsystem"),
         ("a,x,0.9,1", {"need": 9}, "max_count for a"),
         ("a,x,0.9,1.5\nb,x,0.9,1", {"limits": {"cost": 2}}, "least that would do is 2.5"),
-        ("\n".join(f"a,p{i},0.9,1" for i in range(40)), {"max_count": 50}, "too many mixes"),
-        ("a,x,0.9,1", {"paths": [["a"]] * 5000}, "too large"),
+        ("\n".join(f"a,p{i},0.9,1" for i in range(40)), {"max_count": 50}, "mixes.*200,000"),
+        ("a,x,0.9,1", {"paths": [["a"]] * 5000}, "too large.*2,000 paths"),
     ],
 )
 def test_bad_input_is_named(rows, arguments, message):

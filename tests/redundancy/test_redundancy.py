@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from math import prod
 
@@ -18,8 +19,9 @@ from relmeta.redundancy import (
     prove,
     series,
 )
-from relmeta.redundancy.exact import branch_and_bound, incumbent, priced_bound, solve
+from relmeta.redundancy.exact import branch_and_bound, priced_bound, solve
 from relmeta.redundancy.exact.clock import Clock
+from relmeta.redundancy.exact.counts_incumbent import CountsIncumbent
 from relmeta.redundancy.structure import minimal
 
 load = rm.datasets.load
@@ -31,6 +33,16 @@ OPTIMA = {
 }
 
 
+@cache
+def optimum_of(name):
+    return rm.allocate(load(name))
+
+
+@cache
+def constants_of(problem):
+    return np.array([(s.alpha, s.beta, s.volume, s.weight) for s in problem.subsystems]).T
+
+
 def failing_states(problem):
     states = product([False, True], repeat=len(problem.names))
     paths = [[problem.names.index(name) for name in path] for path in problem.paths]
@@ -39,9 +51,7 @@ def failing_states(problem):
 
 def used(problem, n, r):
     """Volume, cost and weight, straight from the paper's formulas."""
-    alpha, beta, v, w = np.array(
-        [(s.alpha, s.beta, s.volume, s.weight) for s in problem.subsystems]
-    ).T
+    alpha, beta, v, w = constants_of(problem)
     n, grow = np.asarray(n), np.exp(np.asarray(n) / 4)
     cost = alpha * (-problem.mission_time / np.log(r)) ** beta * (n + grow)
     return np.stack(np.broadcast_arrays(n**2 @ v, cost.sum(-1), n * grow @ w), axis=-1)
@@ -58,19 +68,20 @@ def assert_strictly_feasible(design):
 
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_benchmarks_are_proved(name):
-    design, (reliability, counts) = rm.allocate(load(name)), OPTIMA[name]
+    design, (reliability, counts) = optimum_of(name), OPTIMA[name]
     assert design.reliability == pytest.approx(reliability, abs=1e-12)
     assert sorted(each.counts for each in (design, *design.ties)) == counts
     assert design.proved and 0 <= design.upper_bound - reliability <= 1e-6 * (1 - reliability)
     assert_strictly_feasible(design)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OPTIMA)
 def test_the_best_of_50_levy_de_runs_is_the_optimum(name):
-    optimum = rm.allocate(load(name))
+    optimum = optimum_of(name)
     for seed in range(50):
         design = rm.allocate(
-            load(name), "levy-de", seed, reference=optimum, **rm.PAPER_SETTINGS["levy-de"]
+            optimum.problem, "levy-de", seed, reference=optimum, **rm.PAPER_SETTINGS["levy-de"]
         )
         assert_strictly_feasible(design)
         if round(design.reliability, 8) == round(OPTIMA[name][0], 8):
@@ -81,7 +92,8 @@ def test_the_best_of_50_levy_de_runs_is_the_optimum(name):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("budget", [1, 5000])
 def test_heuristics_report_only_feasible_designs(method, budget):
-    design = rm.allocate(load("bridge"), method, 0, max_evaluations=budget)
+    reference = optimum_of("bridge") if budget > 1 else None
+    design = rm.allocate(load("bridge"), method, 0, reference=reference, max_evaluations=budget)
     assert_strictly_feasible(design)
     assert design.mpi == pytest.approx(
         (0.9998896375502 - design.reliability) / (1 - design.reliability), abs=1e-8
@@ -115,16 +127,18 @@ def random_problem(rng, size=None):
 def independent_search(problem, rng):
     """Try random designs for every count vector, then polish the most promising ones."""
     states = np.array(failing_states(problem))
+    alpha, beta, _, _ = constants_of(problem)
     low, high = np.log(
         -np.log([(s.max_reliability, s.min_reliability) for s in problem.subsystems])
     ).T
 
     def failure(n, z):
-        q = (-np.expm1(-np.exp(z)))[..., None, :] ** n
+        q = ((-np.expm1(-np.exp(z))) ** n)[..., None, :]
         return np.where(states, 1 - q, q).prod(-1).sum(-1)
 
     def room(z, n):
-        return 1 - used(problem, n, np.exp(-np.exp(z)))[..., 1] / problem.cost
+        cost = alpha * (problem.mission_time / np.exp(z)) ** beta * (n + np.exp(n / 4))
+        return 1 - cost.sum(-1) / problem.cost
 
     def affordable(n, z):
         """Slide along the diagonal until the money is just spent."""
@@ -139,21 +153,22 @@ def independent_search(problem, rng):
     counts = counts[
         np.all(used(problem, counts, np.exp(-np.exp(high))) <= list(problem.limits.values()), 1)
     ]
-    starts = []
-    for n in counts:
-        z = affordable(n, rng.uniform(np.maximum(low, high - 4), high, (30, len(n))))
-        starts += [(value, n, point) for value, point in zip(failure(n, z), z, strict=True)]
+    rows = np.repeat(counts, 30, axis=0)
+    points = affordable(rows, rng.uniform(np.maximum(low, high - 4), high, rows.shape))
+    starts = list(zip(failure(rows, points), rows, points, strict=True))
     starts.sort(key=lambda start: start[0])
     best_of_each = list({tuple(n): (v, n, z) for v, n, z in starts[::-1]}.values())
-    best = np.inf
+    polished = []
     for _, n, z in starts[:10] + sorted(best_of_each, key=lambda start: start[0])[:40]:
         limit = {"type": "ineq", "fun": room, "args": (n,)}
         options = {"bounds": np.transpose([low, high]), "constraints": limit, "tol": 1e-12}
         found = minimize(lambda z, n=n: np.log(failure(n, z)), z, method="SLSQP", **options)
-        best = min(best, failure(n, affordable(n, found.x[None]))[0])
-    return best
+        polished.append((n, found.x))
+    n, z = np.swapaxes(polished, 0, 1)
+    return failure(n, affordable(n, z)).min()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Values in x were outside bounds")
 @pytest.mark.seeds(12, 100)
 def test_no_search_beats_the_bound(seed):
@@ -182,6 +197,7 @@ def test_the_two_exact_methods_agree_on_series_systems(seed, monkeypatch):
     assert_both_sides_of_a_threshold_agree(problem, monkeypatch, solve, "LONG_SERIES")
 
 
+@pytest.mark.slow
 @pytest.mark.seeds(8, 100)
 def test_the_priced_bound_does_not_change_the_optimum(seed, monkeypatch):
     problem = random_problem(np.random.default_rng(seed))
@@ -197,20 +213,20 @@ def test_the_priced_bound_is_below_a_design_in_its_box(seed):
     design = problem.design(rng.integers(1, 4, 8), rng.uniform(*np.transpose(ranges)))
     n, r = np.array(design.counts, float), np.array(design.reliabilities)
     problem = problem.with_limits(volume=np.inf, cost=used(problem, n, r)[1], weight=np.inf)
-    cost, reach = problem._costs(n, -np.log(r)), np.geomspace(1e-6, 3, 40)[None, :, None]
+    cost, reach = problem.model.cost(n, r), np.geomspace(1e-6, 3, 40)[None, :, None]
     low, high = (cost * np.exp(sign * reach * rng.random((40, 8))) for sign in (-1, 1))
     guesses = np.hstack(
         [rng.exponential(1, (40, 3)) * [0, 1, 0], np.tile(n * np.log1p(-r), (40, 1))]
     )
-    ledger = incumbent.Ledger(problem, 1e-6, Clock(60))
-    options = priced_bound.list_options(problem, n + 0 * low, low, high)
-    bounds = priced_bound.priced_bound(ledger, options, guesses, 20)[0]
+    incumbent = CountsIncumbent(problem, 1e-6, Clock(60))
+    options = priced_bound.list_open_counts(problem.model, n + 0 * low, low, high)
+    bounds = priced_bound.priced_bound(incumbent, options, guesses, 20)[0]
     assert np.all(bounds <= design.unreliability * (1 + 1e-12))
     assert bounds[0] == pytest.approx(design.unreliability, rel=1e-4)  # the narrowest box
 
 
 def test_the_proof_fails_on_a_design_that_is_not_optimal():
-    best = rm.allocate(load("bridge"))
+    best = optimum_of("bridge")
     assert prove(best)
     coelho = best.problem.design(
         [3, 3, 2, 4, 1], [0.826678, 0.857172, 0.914629, 0.648918, 0.715290]
@@ -254,12 +270,12 @@ def test_a_network_of_ten_is_proved():
 def test_a_search_cut_short_keeps_its_design_and_an_honest_bound(interrupted, monkeypatch):
     problem, clock = bridges_in_series(4), iter(range(200))
 
-    def interrupt(ledger):
+    def interrupt(incumbent):
         if next(clock, None) is None:
             raise KeyboardInterrupt
 
     if interrupted:
-        monkeypatch.setattr(incumbent.Ledger, "check_clock", interrupt)
+        monkeypatch.setattr(CountsIncumbent, "check_clock", interrupt)
     design = rm.allocate(problem, time_limit=1)
     assert_strictly_feasible(design)
     assert not design.proved and ("interrupted" if interrupted else "time limit") in design.notes[0]
@@ -268,13 +284,13 @@ def test_a_search_cut_short_keeps_its_design_and_an_honest_bound(interrupted, mo
 
 def test_the_first_design_of_a_long_network_is_not_left_at_almost_certain_failure():
     problem = copies_of_bridge(12, None)
-    ledger = incumbent.Ledger(
+    incumbent = CountsIncumbent(
         replace(problem, paths=series(parallel(*problem.names[:2]), *problem.names[2:])),
         1e-6,
         Clock(600),
     )
-    ledger.improve_counts()
-    assert ledger.best.reliability > OPTIMA["series"][0] ** 12 / 2
+    incumbent.improve_counts()
+    assert incumbent.best.reliability > OPTIMA["series"][0] ** 12 / 2
 
 
 def test_tiny_unreliabilities_keep_their_digits():
@@ -301,7 +317,7 @@ def test_structure_helpers():
 
 
 def test_shadow_prices_match_the_budget_curve():
-    design = rm.allocate(load("bridge"))
+    design = optimum_of("bridge")
     prices, curve = design.shadow_prices(), budget_curve(design.problem, [174.9, 175.1, 192.5])
     reliability = curve["reliability"].tolist()
     assert prices.loc["cost", "shadow_price"] == pytest.approx(

@@ -5,28 +5,36 @@ from collections.abc import Callable
 
 from tqdm import tqdm
 
+from ..._common import require, require_numbers
+
 Progress = bool | Callable[[float], None]
 
 
 class OutOfTime(Exception):
-    pass
+    """Another step could pass the time limit."""
 
 
 class OutOfRoom(Exception):
-    pass
+    """Another step would need too much memory."""
 
 
-STOPS = {
+STOPS: dict[type[BaseException], str] = {
     OutOfTime: "The time limit was reached",
     OutOfRoom: "The memory limit was reached",
     KeyboardInterrupt: "The search was interrupted",
 }
 
 
+def require_time_limit(time_limit: float) -> None:
+    require_numbers(time_limit=time_limit)
+    require(time_limit > 0, "time_limit must be a positive number of seconds.")
+
+
 class Clock:
     """Use it in a `with`. A bar appears only once the work has taken a few seconds."""
 
     def __init__(self, time_limit: float, progress: Progress = False) -> None:
+        require_time_limit(time_limit)
         self.limit, self.progress = time_limit, progress
         self.started = self.checked = time.monotonic()
         self.longest_step = 0.0

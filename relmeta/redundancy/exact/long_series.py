@@ -10,62 +10,71 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..._common import Array
-from ..problem import RedundancyProblem
+from ..._common import Array, bisect
+from ..problem import Formulas
+from ..system import TINY
 from .clock import OutOfRoom
-from .incumbent import MOST_TIES, Ledger
+from .counts_incumbent import MOST_TIES, CountsIncumbent
 
 WIDTHS = (50, 500, 5_000, 50_000)  # how many partial designs each pass may keep
+BATCH = 25  # count vectors whose money is shared out at once
+LOG_PRICES = (-200.0, 60.0)  # the range in which ln(price of money) is sought
+HALVINGS = 44  # which bring that range down to about 10⁻¹¹
+PROGRAMMES = 24  # halvings that each cost a linear programme, and need not be as fine
+HOPELESS = 1e6  # caps a count's relative cost, to keep the linear programme well scaled
+ROUNDING = 1e-14  # the share by which the limits are widened, against rounding
+# A partial design is bounded at these multiples of the best prices, and the highest bound counts.
 MONEY_FACTORS = np.exp([0, *np.outer([0.005, 0.02, 0.06, 0.2], [-1, 1]).ravel()])
 OTHER_FACTORS = np.array([1, 0.97, 1.03, 0.8, 1.25, 0, 2])
 
 
-def _respond(problem: RedundancyProblem, n: Array, price: Array) -> tuple[Array, Array]:
+def _respond(model: Formulas, n: Array, price: Array) -> tuple[Array, Array]:
     """Return each subsystem's −ln R and cost, at the r that minimises −ln R + price · cost."""
-    beta, unit_cost = problem._column("beta"), problem._costs(n, np.ones(1))
-    low, high = (np.log(-np.log(problem._column(f"{end}_reliability"))) for end in ("max", "min"))
-    for _ in range(44):
-        middle = (low + high) / 2
-        hazard = np.exp(middle)
+    unit_cost = model.cost_of_life(n, model.T)
+
+    def is_too_good(log_hazard: Array) -> Array:
+        hazard = np.exp(log_hazard)
         q = (-np.expm1(-hazard)) ** n
-        saving = price * beta * unit_cost * hazard**-beta
-        too_poor = n * hazard * q / (np.expm1(hazard) * (1 - q)) > saving
-        low, high = np.where(too_poor, low, middle), np.where(too_poor, middle, high)
+        saving = price * model.beta * unit_cost * hazard**-model.beta
+        return ~(n * hazard * q / (np.expm1(hazard) * (1 - q)) > saving)
+
+    best, worst = np.log(-np.log(model.r_max)), np.log(-np.log(model.r_min))
+    low, high = bisect(is_too_good, best, worst, HALVINGS)
     hazard = np.exp((low + high) / 2)
-    return -np.log1p(-((-np.expm1(-hazard)) ** n)), problem._costs(n, hazard)
+    return -np.log1p(-((-np.expm1(-hazard)) ** n)), model.cost_of_life(n, model.T / hazard)
 
 
-def _share_money(problem: RedundancyProblem, n: Array) -> tuple[Array, Array]:
+def _share_money(model: Formulas, n: Array) -> tuple[Array, Array]:
     """Return, for each row of counts, the least −ln R (from below) and the costs that give it."""
-    low, high = np.full((len(n), 1), -200.0), np.full((len(n), 1), 60.0)
-    for _ in range(44):
-        middle = (low + high) / 2
-        over = _respond(problem, n, np.exp(middle))[1].sum(1, keepdims=True) > problem.cost
-        low, high = np.where(over, middle, low), np.where(over, high, middle)
+
+    def overspends(log_price: Array) -> Array:
+        _, cost = _respond(model, n, np.exp(log_price))
+        return cost.sum(1, keepdims=True) > model.budget
+
+    low, high = (np.full((len(n), 1), end) for end in LOG_PRICES)
+    _, high = bisect(overspends, low, high, HALVINGS)
     price = np.exp(high)
-    loss, cost = _respond(problem, n, price)
-    return loss.sum(1) + price[:, 0] * (cost.sum(1) - problem.cost), cost
+    loss, cost = _respond(model, n, price)
+    return loss.sum(1) + price[:, 0] * (cost.sum(1) - model.budget), cost
 
 
-class _PricedOptions:
+class _PricedCounts:
     """Every count of every subsystem, priced at and around the prices that bound best."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.problem = ledger, ledger.problem
-        problem, most = self.problem, self.problem._column("max_count")
+    def __init__(self, incumbent: CountsIncumbent) -> None:
+        self.incumbent, self.model = incumbent, incumbent.model
+        model, most = self.model, self.model.n_max
         self.n = n = np.arange(1.0, most.max() + 1)[:, None] + 0 * most  # (counts, subsystems)
         self.allowed = n <= most
-        self.needs = np.stack(
-            [problem._volumes(n), problem._cost_range(n)[0], problem._weights(n)], -1
-        )
+        self.needs = np.stack([model.volume(n), model.cost(n, model.r_min), model.weight(n)], -1)
         # A limit beyond the largest design's needs may as well be just that, and so finite.
-        self.limits = np.minimum(problem._limits, self.needs[-1].sum(0) + 1)
+        self.limits = np.minimum(model.limits, self.needs[-1].sum(0) + 1)
         money, volume, weight = self._best_prices()
 
         prices = money * MONEY_FACTORS[:, None, None]
-        loss, cost = _respond(problem, n, prices)
+        loss, cost = _respond(model, n, prices)
         # Each subsystem carries an equal part of the budget's price.
-        totals = loss + prices * (cost - problem.cost / len(most))
+        totals = loss + prices * (cost - model.budget / len(most))
         self.totals = np.where(self.allowed, totals, np.inf).transpose(1, 2, 0)
         factors = np.array(np.meshgrid(OTHER_FACTORS, [0], OTHER_FACTORS)).reshape(3, -1)
         self.prices = factors * [[volume], [0], [weight]]
@@ -80,25 +89,25 @@ class _PricedOptions:
 
         Any prices give a valid bound, so nothing rests on the solver's accuracy.
         """
-        problem, size = self.problem, self.n.shape[1]
+        model, size = self.model, self.n.shape[1]
         one_each = sparse.hstack([sparse.eye(size)] * len(self.n))
-        shares = (self.needs / np.maximum(self.limits, 1e-300)).reshape(-1, 3).T[[0, 2]]
+        shares = (self.needs / np.maximum(self.limits, TINY)).reshape(-1, 3).T[[0, 2]]
         ranges = np.column_stack([np.zeros(self.n.size), self.allowed.ravel()])
-        low, high, others = -200.0, 60.0, np.zeros(2)
-        scale = -np.log(problem._column("min_reliability")).sum()
-        for _ in range(24):
-            self.ledger.check_clock()
+        (low, high), others = LOG_PRICES, np.zeros(2)
+        scale = -np.log(model.r_min).sum()
+        for _ in range(PROGRAMMES):
+            self.incumbent.check_clock()
             middle = (low + high) / 2
-            loss, cost = _respond(problem, self.n, np.exp(middle))
-            unit = scale + np.exp(middle) * problem.cost
+            loss, cost = _respond(model, self.n, np.exp(middle))
+            unit = scale + np.exp(middle) * model.budget
             totals = loss + np.exp(middle) * cost
-            extra = np.minimum((totals - totals.min(0)) / unit, 1e6).ravel()
-            mixed = linprog(extra, shares, [1, 1], one_each, np.ones(size), ranges)
+            extra = np.minimum((totals - totals.min(0)) / unit, HOPELESS).ravel()
+            mixed = linprog(extra, shares, [1, 1], A_eq=one_each, b_eq=np.ones(size), bounds=ranges)
             if not mixed.success:
                 break
-            others = -mixed.ineqlin.marginals * unit / np.maximum(self.limits[[0, 2]], 1e-300)
+            others = -mixed.ineqlin.marginals * unit / np.maximum(self.limits[[0, 2]], TINY)
             scale = mixed.x @ loss.ravel()
-            low, high = (middle, high) if mixed.x @ cost.ravel() > problem.cost else (low, middle)
+            low, high = (middle, high) if mixed.x @ cost.ravel() > model.budget else (low, middle)
         return np.exp(high), max(others[0], 0), max(others[1], 0)
 
     def candidates(self, width: int, level: float) -> tuple[Array, Array, float]:
@@ -106,18 +115,18 @@ class _PricedOptions:
 
         Returns the count vectors, their bounds, and the least bound dropped for lack of room.
         """
-        table = np.column_stack(list(self.problem._columns.values()))
+        table = self.model.table.T
         # Clear-cut subsystems go first, which keeps the list short for as long as possible.
         doubt = np.sort(self.regret, axis=0)[min(1, len(self.regret) - 1)]
         order = np.lexsort([*table.T, -doubt])
         counts, used = np.zeros((1, len(order)), np.int8), np.zeros((1, 3))
         totals, dropped = np.zeros((1, len(MONEY_FACTORS))), np.inf
         for depth, i in enumerate(order):
-            self.ledger.check_clock()
+            self.incumbent.check_clock()
             later = order[depth + 1 :]
             options = np.flatnonzero(self.bound + self.regret[:, i] <= level)
             rows, picks = (index.ravel() for index in np.meshgrid(np.arange(len(used)), options))
-            room = self.limits * (1 + 1e-14) - self.needs[0, later].sum(0)
+            room = self.limits * (1 + ROUNDING) - self.needs[0, later].sum(0)
             keep = np.all(used[rows] + self.needs[picks, i] <= room, axis=1)
             if depth and np.array_equal(table[i], table[order[depth - 1]]):
                 keep &= picks < counts[rows, order[depth - 1]]  # twins: one order is enough
@@ -136,26 +145,27 @@ class _PricedOptions:
 
 
 def _loss(unreliability: float) -> float:
-    return -np.log1p(-unreliability) if unreliability < 1 else 1e300
+    return -np.log1p(-unreliability) if unreliability < 1 else 1 / TINY
 
 
-def solve_series(ledger: Ledger) -> None:
+def solve_long_series(incumbent: CountsIncumbent) -> None:
     """Make wider and wider passes over the counts, until one drops nothing that matters."""
-    options = _PricedOptions(ledger)
-    ledger.record_bound(-np.expm1(-options.bound))
+    options = _PricedCounts(incumbent)
+    incumbent.record_bound(-np.expm1(-options.bound))
     for width in WIDTHS:
-        counts, bounds, dropped = options.candidates(width, _loss(ledger.tie_level))
-        for start in range(0, len(counts), 25):
-            ledger.check_clock()
-            enough = ledger.tie_level if len(ledger.ties()) < MOST_TIES else ledger.good_enough
+        counts, bounds, dropped = options.candidates(width, _loss(incumbent.tie_level))
+        for start in range(0, len(counts), BATCH):
+            incumbent.check_clock()
+            seeking_ties = len(incumbent.ties()) < MOST_TIES
+            enough = incumbent.tie_level if seeking_ties else incumbent.good_enough
             if bounds[start] > _loss(enough):
                 break
-            batch = slice(start, start + 25)
-            bounds[batch], costs = _share_money(ledger.problem, counts[batch])
+            batch = slice(start, start + BATCH)
+            bounds[batch], costs = _share_money(incumbent.model, counts[batch])
             for i in np.argsort(bounds[batch]):
-                if bounds[start + i] <= _loss(ledger.tie_level):
-                    ledger.offer(counts[start + i], costs[i], improve=False)
-        ledger.record_bound(-np.expm1(-min(dropped, bounds.min(initial=np.inf))))
-        if dropped >= _loss(ledger.good_enough):
+                if bounds[start + i] <= _loss(incumbent.tie_level):
+                    incumbent.offer(counts[start + i], costs[i], improve=False)
+        incumbent.record_bound(-np.expm1(-min(dropped, bounds.min(initial=np.inf))))
+        if dropped >= _loss(incumbent.good_enough):
             return
     raise OutOfRoom

@@ -5,22 +5,23 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..design import Design
-from ..parts import PartsProblem
+from ..parts import PartsProblem, design_of
 from ..problem import RedundancyProblem
 from .branch_and_bound import branch_and_bound
-from .choice import Choice, GoodEnough
-from .clock import STOPS, Clock, OutOfRoom, OutOfTime
-from .incumbent import Ledger
-from .long_series import solve_series
+from .clock import Clock
+from .counts_incumbent import CountsIncumbent
+from .long_series import solve_long_series
+from .parts_incumbent import OptionTable, PartsIncumbent
 from .parts_network import solve_parts_network
 from .parts_series import solve_parts_series
 
 Problem = RedundancyProblem | PartsProblem
+TOLERANCE = 1e-6  # the share of unreliability to which an optimum is proved, by default
 LONG_SERIES = 6  # subsystems, from which the separable method is the quicker
-CUT_OFF = (OutOfTime, OutOfRoom, KeyboardInterrupt)
+EXACTLY = 1e-12  # a tolerance that leaves room only for rounding
+PARTS_ROUNDING = 1e-13  # the share of the final bound that is given up for rounding
 
 
 class Outcome(NamedTuple):
@@ -36,72 +37,69 @@ def solve(
     target: float | None = None,
 ) -> Outcome:
     """Search within the problem's limits, or tighter ones. Meeting a `target` Q is enough."""
-    if isinstance(problem, PartsProblem):
-        return _solve_parts(
-            problem, tolerance, clock, {**problem.limits, **(tighter or {})}, target
-        )
+    if isinstance(problem, RedundancyProblem):
+        return _solve_counts(problem, tolerance, clock, tighter or {})
+    steps = problem.model.in_steps({**problem.limits, **(tighter or {})})
+    return _solve_parts(problem, tolerance, clock, steps, target)
+
+
+def _solve_counts(
+    problem: RedundancyProblem, tolerance: float, clock: Clock, tighter: Mapping[str, float]
+) -> Outcome:
     try:
         narrowed = problem.with_limits(**tighter) if tighter else problem
     except ValueError:  # not even the cheapest design fits
         return Outcome(None, np.inf)
-    ledger = Ledger(narrowed, tolerance, clock)
-    long_series = len(problem.path_sets) == 1 and len(problem.names) >= LONG_SERIES
-    try:
-        with np.errstate(over="ignore", under="ignore"):
-            (solve_series if long_series else branch_and_bound)(ledger)
-    except CUT_OFF as reason:
-        clock.stopped = STOPS[type(reason)]
-    ledger.record_bound(ledger.bound)
-    design = replace(
-        ledger.best, problem=problem, ties=ledger.ties(), progress=_table(ledger.progress)
-    )
-    return Outcome(design, ledger.bound)
+    incumbent = CountsIncumbent(narrowed, tolerance, clock)
+    is_long_series = problem.model.structure.in_series and problem.model.size >= LONG_SERIES
+    with np.errstate(over="ignore", under="ignore"):
+        incumbent.improve_with(solve_long_series if is_long_series else branch_and_bound)
+    incumbent.record_bound(incumbent.bound)  # so that the progress ends at the best design
+    ties, progress = incumbent.ties(), incumbent.progress()
+    design = replace(incumbent.best, problem=problem, ties=ties, progress=progress)
+    return Outcome(design, float(incumbent.bound))
 
 
 def _solve_parts(
-    problem: PartsProblem,
-    tolerance: float,
-    clock: Clock,
-    limits: Mapping[str, float],
-    target: float | None,
+    problem: PartsProblem, tolerance: float, clock: Clock, steps: np.ndarray, target: float | None
 ) -> Outcome:
-    steps = problem._in_steps(limits)
     limited = np.isfinite(steps)
-    options = problem._options(limited)
+    options = problem.model.options(limited)
     if not all(len(each.failures) for each in options) or np.any(steps < 0):
         return Outcome(None, np.inf)
+    table = OptionTable(options, steps[limited], problem.model.structure)
     # There are only so many designs, so unless a rough answer is wanted the best is found exactly.
-    margin = tolerance / 2 if tolerance > 1e-6 else 1e-12
-    choice = Choice(options, steps[limited], problem._structure, clock, margin, target)
-    try:
-        choice.be_greedy()
-        if not limited.any():
-            choice.offer(choice.lasts)
-            choice.record(choice.best)
-        else:
-            (solve_parts_series if choice.in_series else solve_parts_network)(choice)
-    except GoodEnough:
-        pass
-    except CUT_OFF as reason:
-        clock.stopped = STOPS[type(reason)]
-    if choice.picks is None:
-        return Outcome(None, choice.bound)
-    design = replace(problem._design(choice.mixes()), progress=_table(choice.progress))
-    return Outcome(design, choice.bound * (1 - 1e-13))
+    margin = tolerance / 2 if tolerance > TOLERANCE else EXACTLY
+    incumbent = PartsIncumbent(table, margin, clock, target)
+    incumbent.improve_with(_search_parts)
+    if incumbent.picks is None:
+        return Outcome(None, incumbent.bound)
+    design = design_of(problem, table.mixes(incumbent.picks))
+    bound = incumbent.bound * (1 - PARTS_ROUNDING)
+    return Outcome(replace(design, progress=incumbent.progress()), bound)
 
 
-def _table(progress: list[tuple[float, float]]) -> pd.DataFrame:
-    return pd.DataFrame(progress, columns=["best", "bound"])
+def _search_parts(incumbent: PartsIncumbent) -> None:
+    table = incumbent.table
+    incumbent.offer(table.greedy_picks())
+    if not len(table.limits):  # every subsystem can have its most reliable option
+        incumbent.offer(table.lasts)
+        incumbent.record_bound(incumbent.unreliability)
+    elif table.structure.in_series:
+        solve_parts_series(incumbent)
+    else:
+        solve_parts_network(incumbent)
 
 
-def finished(design: Design, bound: float, tolerance: float, clock: Clock) -> Design:
+def finished(outcome: Outcome, tolerance: float, clock: Clock) -> Design:
     """Label the most reliable design found: proved, or how far from it."""
 
     def labelled(each: Design) -> Design:
-        each = replace(each, method="exact", unreliability_bound=bound)
+        each = replace(each, method="exact", unreliability_bound=float(outcome.bound))
         return replace(each, proved=each.gap <= tolerance)
 
-    best, ties = labelled(design), tuple(map(labelled, design.ties))
+    assert outcome.design is not None
+    best, ties = labelled(outcome.design), tuple(map(labelled, outcome.design.ties))
     notes = [f"Proved: no design's unreliability is lower by more than a share of {tolerance:g}."]
     if not best.proved:
         notes = [

@@ -9,20 +9,17 @@ import numpy as np
 
 from ..._common import require
 from ...data import Column, Table, is_number, numbers, plain
-from ..parts import Part, PartsProblem
+from ..catalogue import Rules
+from ..parts import PartsProblem, PartType
 
 HEADERS = {
     "subsystem": ("subsystem", "sub system", "stage", "block", "function", "position"),
     "part": ("part", "part name", "type", "component", "option", "choice", "model", "part number"),
     "reliability": ("reliability", "r", "rel", "unreliability"),
 }
-RULES = {
-    "need": "need",
-    "k": "need",
-    "max count": "max_count",
-    "standby": "standby",
-    "mixing": "mixing",
-}
+# Headers that look like a resource, and the argument that each stands for.
+RULES = {plain(rule): rule for rule in Rules._fields} | {"k": "need"}
+HEADERS_SHOWN = 12  # in a refusal
 
 
 def read_parts(
@@ -64,8 +61,13 @@ def read_parts(
         Hold the spares cold, behind a switch of this reliability. The parts of such a subsystem
         are alike, and have exponential lives.
     name : str
+        A title for tables and figures.
     decimal, delimiter, encoding, sheet
         As for `read_data`.
+
+    Returns
+    -------
+    PartsProblem
 
     Notes
     -----
@@ -77,56 +79,55 @@ def read_parts(
     ('pump',)
     """
     limits = {} if limits is None else limits
-    require(isinstance(limits, Mapping), "limits must be a dict, such as {'cost': 130}.")
+    named = isinstance(limits, Mapping) and all(isinstance(key, str) for key in limits)
+    require(named, "limits must be a dict, such as {'cost': 130}.")
     opened = Table(table, "reliability", decimal, delimiter, encoding, sheet)
     positions = _positions(opened, limits)
     columns = opened.collect(positions)
-    resources = [key for key in columns if key not in HEADERS]
+    resources = tuple(key for key in columns if key not in HEADERS)
     names = zip(_names(columns["subsystem"]), _names(columns["part"]), strict=True)
     failures = _unreliabilities(columns["reliability"])
     uses = [_amounts(columns[key], opened.mark(columns[key])) for key in resources]
 
-    parts: dict[tuple[str, str], Part] = {}
+    parts: dict[tuple[str, str], PartType] = {}
     spellings: dict[str, str] = {}
     for row, (subsystem, part) in enumerate(names):
         if (other := spellings.setdefault(subsystem.casefold(), subsystem)) != subsystem:
             fault = f"{subsystem!r} and {other!r} may be one subsystem. Spell them alike, or apart."
             columns["subsystem"].refuse(row, fault)
         if (subsystem, part) in parts:
-            columns["part"].refuse(
-                row, f"{subsystem} lists {part!r} twice. Remove one, or rename it."
-            )
-        parts[subsystem, part] = Part(
-            subsystem, part, failures[row], tuple(use[row] for use in uses)
-        )
+            fault = f"{subsystem} lists {part!r} twice. Remove one, or rename it."
+            columns["part"].refuse(row, fault)
+        own_uses = tuple(use[row] for use in uses)
+        parts[subsystem, part] = PartType(subsystem, part, failures[row], own_uses)
     source = f"{len(parts)} parts for {len(spellings)} subsystems, {opened.describe(positions)}."
-    rules = paths, max_count, mixing, need, standby
-    return PartsProblem(tuple(parts.values()), tuple(resources), limits, *rules, name, source)
+    catalogue = tuple(parts.values())
+    return PartsProblem(
+        catalogue, resources, limits, paths, max_count, mixing, need, standby, name, source
+    )
 
 
 def _positions(table: Table, limits: Mapping[str, float]) -> dict[str, int]:
     """Find the three columns, and take every other that holds numbers for a resource."""
     headers, positions = [plain(header) for header in table.headers], {}
     for role, synonyms in HEADERS.items():
-        found = next((synonym for synonym in synonyms if synonym in headers), None)
-        require(
-            headers.count(found) == 1,  # type: ignore[arg-type]
-            f"A list of parts needs the columns subsystem, part and reliability, once each. This "
-            f"table has {', '.join(map(repr, table.headers[:12]))}. For failure data, use "
-            "rm.read_data or relmeta fit.",
-        )
-        positions[role] = headers.index(found)  # type: ignore[arg-type]
+        found = [synonym for synonym in synonyms if synonym in headers]
+        if not found or headers.count(found[0]) > 1:
+            shown = ", ".join(map(repr, table.headers[:HEADERS_SHOWN]))
+            raise ValueError(
+                "A list of parts needs the columns subsystem, part and reliability, once each. "
+                f"This table has {shown}. For failure data, use rm.read_data or relmeta fit."
+            )
+        positions[role] = headers.index(found[0])
     limited = {plain(key): key for key in limits}
     for i, column in enumerate(table.sample):
         header = headers[i]
-        rule = RULES.get(header) if header not in limited else None
-        require(
-            not rule,
-            f"Column {column.header!r} is no resource. Remove it, and give {rule}= instead.",
-        )
-        numeric = np.mean([is_number(cell) for cell in column.cells]) >= 0.5
+        if header in RULES and header not in limited:
+            advice = f"Remove it, and give {RULES[header]}= instead."
+            raise ValueError(f"Column {column.header!r} is no resource. {advice}")
+        mostly_numbers = np.mean([is_number(cell) for cell in column.cells]) >= 0.5
         is_label = not header or header.startswith("unnamed") or header in HEADERS["part"]
-        if i not in positions.values() and (header in limited or (numeric and not is_label)):
+        if i not in positions.values() and (header in limited or (mostly_numbers and not is_label)):
             key = limited.get(header, header)
             require(key not in positions, f"Two columns are named {key!r}. Rename one.")
             positions[key] = i
@@ -141,7 +142,9 @@ def _names(column: Column) -> list[str]:
 
 def _amounts(column: Column, mark: str) -> list[float]:
     amounts, marked = numbers(column, mark)
-    for row in np.flatnonzero(~((amounts >= 0) & (amounts < np.inf)) | marked):
+    faulty = ~((amounts >= 0) & (amounts < np.inf)) | marked
+    if faulty.any():
+        row = int(faulty.argmax())
         column.refuse(row, f"{column.cells[row]!r} is negative, or no plain number. Correct it.")
     return amounts.tolist()
 
@@ -153,15 +156,14 @@ def _unreliabilities(column: Column) -> list[float]:
     cells = [cell.rstrip("% \u00a0") if isinstance(cell, str) else cell for cell in column.cells]
     # A reliability has no thousands, so a comma in one is a decimal mark.
     cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
-    values = _amounts(bare := Column(column.header, cells, column.rows), ".")
+    values = _amounts(Column(column.header, cells, column.rows), mark=".")
     # A workbook stores 95% as 0.95, whatever the header says.
     unmarked = not any(str(cell).endswith("%") for cell in column.cells)
     if all_percent and unmarked and max(values) <= 1 and plain(column.header) != "unreliability":
-        column.refuse(
-            0, "the header says per cent, but no value is above 1. Rename it reliability."
-        )
+        fault = "the header says per cent, but no value is above 1. Rename it reliability."
+        column.refuse(0, fault)
     failures = []
-    for row, (cell, value) in enumerate(zip(bare.cells, values, strict=True)):
+    for row, (cell, value) in enumerate(zip(cells, values, strict=True)):
         digits = cell if re.fullmatch(r"[\d.]+", str(cell)) else value
         share = Decimal(str(digits)) / (100 if percent[row] else 1)
         if share > 1:
