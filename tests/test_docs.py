@@ -9,13 +9,19 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
+pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda p: f"{p.parent.name}/{p.name}")
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
-def test_examples_run_and_links_exist(page, monkeypatch):
+
+@pytest.mark.slow
+def test_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    text, namespace = page.read_text("utf-8"), {"__name__": "example"}
-    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+    namespace = {"__name__": "example"}
+    for example in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         exec(example, namespace)
     plt.close("all")
-    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", re.sub(r"```.*?```", "", text, flags=re.DOTALL)):
+
+
+def test_links_exist(page):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", prose):
         assert (page.parent / link).exists(), link

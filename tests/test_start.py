@@ -1,4 +1,4 @@
-"""start.py's decisions about when to install. CI runs the real thing."""
+"""When start.py installs, and which tests it runs. CI runs the real thing."""
 
 import importlib.util
 import subprocess
@@ -45,3 +45,36 @@ def test_an_interrupted_install_starts_afresh(start, monkeypatch):
         start.install(False)
     start.install(False)
     assert start.calls == ["create", "create", "."]
+
+
+SAMPLE = """
+import pytest
+
+def test_quick(): pass
+
+@pytest.mark.slow
+def test_long(): pass
+
+@pytest.mark.browser
+def test_in_chromium(): pass
+"""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "count"),
+    [
+        ([], 1),
+        (["--all"], 3),
+        (["--thorough"], 3),
+        (["test_sample.py"], 3),
+        (["-k", "not quick"], 2),
+        (["-m", "slow or browser"], 2),
+    ],
+)
+def test_slow_tests_run_when_asked_for(arguments, count, pytester, monkeypatch):
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    pytester.makeconftest((Path(__file__).parents[1] / "conftest.py").read_text("utf-8"))
+    pytester.makepyfile(test_sample=SAMPLE)
+    result = pytester.runpytest(*arguments)
+    assert result.parseoutcomes()["passed"] == count
+    assert ("start.py test --all" in result.stdout.str()) == (not arguments)

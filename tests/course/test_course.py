@@ -37,13 +37,22 @@ def ends_of(control):
     return (control.min, control.max) if hasattr(control, "max") else ("",)
 
 
+def pasted(name, capsys):
+    """Make an explorer as a reader would, who pastes its source into an empty notebook."""
+    explore.source(getattr(explore, name))
+    definitions, last_line = capsys.readouterr().out.rstrip().rsplit("\n", 1)
+    exec(definitions, namespace := {})
+    return namespace[name](*ARGUMENTS[name]) if name in ARGUMENTS else eval(last_line, namespace)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", EXPLORERS)
-def test_every_control_moves_to_its_ends(name):
-    explorer = getattr(explore, name)(*ARGUMENTS.get(name, ()))
+def test_a_pasted_explorers_every_control_moves_to_its_ends(name, capsys):
+    explorer = pasted(name, capsys)
     assert explorer.waiting and not explorer.image.active
     assert explorer.prediction.result not in explorer.caption()
     explorer.commit(explorer.prediction.choices[0])
+    assert explorer.error is None
     first = explorer.picture()
     assert Image.open(io.BytesIO(first)).width > 800 and "Predict" in explorer.question.value
 
@@ -115,20 +124,6 @@ def test_an_explorers_source_uses_only_public_names(name, capsys):
             assert node.module != "relmeta.course" or names <= set(course.__all__)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", EXPLORERS)
-def test_an_explorers_source_can_be_pasted(name, capsys):
-    explore.source(getattr(explore, name))
-    definitions, last_line = capsys.readouterr().out.rstrip().rsplit("\n", 1)
-    exec(definitions, namespace := {})
-    pasted = namespace[name](*ARGUMENTS[name]) if name in ARGUMENTS else eval(last_line, namespace)
-    pasted.commit()
-    assert pasted.error is None and pasted.picture()
-    if pasted.scene.grab:
-        press(pasted, 0, (0.49, 0.49))
-        assert pasted.error is None
-
-
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -180,6 +175,7 @@ def test_the_settings_stay_when_the_readers_function_fails():
     assert "12 walkers" in explorer.status.value
 
 
+@pytest.mark.slow
 def test_the_settings_stay_when_pasted_data_are_bad():
     panel = explore.your_data()
     panel.pasted.value = "hours\n5\n9\nsoon\n21\n"
@@ -212,18 +208,25 @@ def test_an_error_in_a_callback_shows_in_the_widget():
     assert not explorer.figure.axes[0].lines
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [explore.your_data, explore.your_system])
 def test_the_upload_panels_controls_give_a_result_or_a_message(make):
     panel = make()
+    assert panel.error is None and panel.report
     for control in panel.controls.values():
-        for value in ends_of(control):
-            control.value = value
+        start = control.value
+        others = [value for value in ends_of(control) if value != start]
+        for value in others:
+            with panel.holding():
+                control.value = value
             panel.run()
             assert isinstance(panel.error, ValueError) != bool(panel.report)
-        panel.reset()
-        assert panel.error is None
+        if others:
+            panel.reset()
+            assert panel.error is None and control.value == start
 
 
+@pytest.mark.slow
 def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path, monkeypatch):
     panel, text = explore.your_data(), "hours,<b>status</b>\n5,1\n9,1\n14,0\n21,1\n"
     panel.pasted.value = text

@@ -32,6 +32,7 @@ def edited(key, right="", wrong=""):
     return exercise(key)._compiled(exercise(key)._with(_exercise.Mistake(right, wrong, "")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", CHECKED)
 def test_right_answers_pass_in_any_style(key):
     assert len(RIGHT[key]) >= (2 if key in BUILDS else 3)
@@ -55,6 +56,7 @@ def test_plausible_mistakes_get_their_advice(key):
         assert not feedback and mistake.advice in feedback.message
 
 
+@pytest.mark.slow
 def test_the_checks_catch_mechanical_changes():
     results = [mutants.survivors(exercise(key)) for key in SHORT]
     changed = sum(count for count, _ in results)
@@ -252,6 +254,7 @@ RELATIVES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "bug"), [*((key, bug) for key in BUILDS for bug in BUGS[key]), *RELATIVES]
 )
@@ -261,6 +264,7 @@ def test_typical_bugs_lose_marks(key, bug):
     assert "NameError" not in str(fault.value)  # that would be a slip in the edit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", SEARCHES)
 def test_a_search_may_spend_its_last_call_on_its_best_point(key):
     def checks_its_answer(fun, bounds, budget, rng):
@@ -314,11 +318,13 @@ def shrinking_climber(fun, bounds, budget, rng):
     return low + width * best, least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", SEARCHES)
 def test_another_algorithm_loses_marks(key):
     assert not exercise(key).check(shrinking_climber)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", SEARCHES)
 def test_random_or_borrowed_searches_do_not_pass(key):
     feedback = exercise(key).check(random_search)
@@ -388,6 +394,7 @@ CONCLUSIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::relmeta.IntervalWarning")
 @pytest.mark.parametrize("key", [key for key, each in EXERCISES.items() if each.kind == "open"])
 def test_an_investigations_worked_code_bears_out_its_explanation(key, capsys):
