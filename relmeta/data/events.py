@@ -67,7 +67,7 @@ class Events(Summarised):
         ends: Sequence[float | None] | Array | None = None,
         names: Iterable[object] | None = None,
         unit: str | None = "",
-        source: str | None = "",
+        source: object = "",
         *,
         starts: ArrayLike | None = None,
         notes: Iterable[str] = (),
@@ -98,7 +98,7 @@ class Events(Summarised):
             raise ValueError(f"System {labels[i]} needs an end: the age when watching it stopped.")
         vars(self).update(times=times, counts=counts, ends=stops, names=labels)
         vars(self).update(ends_at_failure=read_only(stops == last, bool), notes=tuple(notes))
-        vars(self).update(starts=self._checked_starts(starts), unit=unit, source=source or "")
+        vars(self).update(starts=self._checked_starts(starts), unit=unit, source=str(source or ""))
 
     def _checked_starts(self, given: ArrayLike | None) -> Array:
         starts = flat_numbers(np.zeros(len(self.ends)) if given is None else given, "starts")

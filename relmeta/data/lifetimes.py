@@ -102,7 +102,7 @@ class Lifetimes(Summarised):
         times: ArrayLike,
         censored: ArrayLike | None = None,
         unit: str | None = "",
-        source: str | None = "",
+        source: object = "",
         *,
         after: ArrayLike | None = None,
         entry: ArrayLike | None = None,
@@ -141,7 +141,7 @@ class Lifetimes(Summarised):
         if fault := first_bad_time(ages, ~rows.censored) if basic else rows.first_fault():
             raise ValueError(f"Row {fault[0] + 1}: {fault[1]}")
         require(0 < rows.counts.sum() < 1e15, "The counts must add up to between 1 and 10¹⁵.")
-        vars(self).update(rows=rows, unit=unit, source=source or "", notes=tuple(notes))
+        vars(self).update(rows=rows, unit=unit, source=str(source or ""), notes=tuple(notes))
 
     def __getattr__(self, name: str) -> Any:
         # A million units in four rows are written out only if someone asks for them.
