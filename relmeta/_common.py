@@ -12,6 +12,7 @@ import pandas as pd
 Array: TypeAlias = np.ndarray
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 Function = TypeVar("Function", bound=Callable[..., Any])
+NEEDS_EXTRA = "This needs the package {}. In a clone of relmeta, run: pip install '.[bench]'"
 
 
 def require(condition: object, message: str) -> None:

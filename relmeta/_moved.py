@@ -52,13 +52,20 @@ MOVED = {
     "redundancy._system": "redundancy.system",
     "studies._claims": "studies.papers.claims",
     "studies._monte_carlo": "studies.monte_carlo",
+    "studies._monte_carlo.glfr_estimates": "studies.monte_carlo.simulated_estimates",
     "studies._race": "studies.races",
+    "studies._race.Race": "studies.results.Race",
+    "studies._race.wilson_interval": "studies._statistics.wilson_interval",
     "studies._reproduce": "studies.papers.reproduction",
 }
 
 
-# Keyword defaults as they were released, where today's are written otherwise.
-RELEASED_DEFAULTS = {"relmeta.optimize._minimize.minimize": {"max_evaluations": 50_000}}
+# Keyword defaults as they were released, where today's differ. `...` is for one added since.
+RELEASED_DEFAULTS: dict[str, dict[str, Any]] = {
+    "relmeta.optimize._minimize.minimize": {"max_evaluations": 50_000, "good_enough": ...},
+    "relmeta.studies._problems.allocation_problem": {"time_limit": ...},
+    "relmeta.studies._monte_carlo.glfr_estimates": {"model": ..., "max_evaluations": ...},
+}
 
 
 def _translated(name: str, table: dict[str, str]) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from . import __version__
 
-HEURISTICS = "lambda, lambda-refined, annealing, levy-de or immune-clone"
+HEURISTICS = "lambda, lambda-refined, annealing, levy-de, immune-clone, or a rival such as cma-es"
 READER_OPTIONS = {
     "kind": "lifetimes or events, if the columns do not tell",
     "time": "the time column: its header, or its position from 1",

@@ -1,6 +1,7 @@
 """`fit`: one entry point for the reference, Newton's method and the heuristics."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.optimize import OptimizeResult
 from .._common import Array, Seed, quietly, require
 from ..data import Events, Lifetimes, as_record
 from ..models import Likelihood, family_of, likelihood_of, newton
-from ..optimize import METHODS, minimize
+from ..optimize import as_method, minimize
 from ._result import Fit
 
 Start = Mapping[str, float] | Sequence[float] | None
@@ -18,7 +19,7 @@ Start = Mapping[str, float] | Sequence[float] | None
 def fit(
     data: Lifetimes | Events,
     model: Any,
-    method: str = "profile",
+    method: Any = "profile",
     rng: Seed = None,
     *,
     start: Start = None,
@@ -40,7 +41,7 @@ def fit(
         "wave-1" and "wave-2"; and for events: "poisson", "power-law" and "improved-nhpp".
         A function ``f(t, a, b, ...)`` is a cumulative hazard, or an expected count of
         failures, with positive parameters.
-    method : str
+    method : str, (str, dict) or function
         "profile" is the deterministic reference: a scan for every peak where the model and the
         record allow one, and otherwise a wide search. "newton" climbs from `start` to the
         nearest peak. Any method of `minimize` may be named too.
@@ -69,11 +70,11 @@ def fit(
     >>> round(fit(Lifetimes([3, 7, 12, 20, 31]), "weibull").params["shape"], 6)
     1.480098
     """
-    methods = ["profile", "newton", *METHODS]
-    require(method in methods, f"Unknown method {method!r}. Choose from: {', '.join(methods)}.")
-    for name in settings:
-        allowed = method in METHODS and name not in ("fun", "bounds", "args", "vectorized")
-        require(allowed, f"A fit by {method} takes no setting {name!r}. Leave it out.")
+    is_search = method not in ("profile", "newton")
+    name = as_method(method, others=("profile", "newton")).name if is_search else method
+    for setting in settings:
+        allowed = is_search and setting not in ("fun", "bounds", "args", "vectorized")
+        require(allowed, f"A fit by {name} takes no setting {setting!r}. Leave it out.")
     require(start is None or method == "newton", "start is used only with method='newton'.")
     data = as_record(data)
     family = family_of(model, data).fixing(fixed)
@@ -83,15 +84,28 @@ def fit(
     if method == "profile":
         return reference
     if method == "newton":
-        search = _climb(likelihood, start)
-    else:
-        search = _heuristic(likelihood, method, rng, settings)
-    return Fit(family.name, method, search, likelihood, scan, reference)
+        return Fit(family.name, name, _climb(likelihood, start), likelihood, scan, reference)
+    return fit_from_search(reference, _heuristic(likelihood, method, rng, settings), name)
+
+
+@quietly
+def fit_from_search(reference: Fit, search: OptimizeResult, method: str) -> Fit:
+    """Set the end of a search of −ℓ beside the reference, in whose coordinates it was made."""
+    likelihood = reference._likelihood
+    search.theta = likelihood.to_theta(likelihood.complete(search.x))
+    return replace(reference, method=method, search=search, _reference=reference)
+
+
+def search_space(reference: Fit) -> dict[str, float]:
+    """Return the coordinates in which heuristics search, each with the reference's value."""
+    likelihood = reference._likelihood
+    names = likelihood.coordinates or [f"{name}, stretched" for name in likelihood.family.names]
+    return dict(zip(names, reference._scan.peaks.points[:, 0].tolist(), strict=False))
 
 
 @quietly
 def _heuristic(
-    likelihood: Likelihood, method: str, rng: Seed, settings: dict[str, Any]
+    likelihood: Likelihood, method: Any, rng: Seed, settings: dict[str, Any]
 ) -> OptimizeResult:
     complete = likelihood.complete
 
@@ -100,7 +114,6 @@ def _heuristic(
 
     result = minimize(objective, likelihood.box, method, rng=rng, vectorized=True, **settings)
     require(np.isfinite(result.fun), "The search found no valid point. Raise max_evaluations.")
-    result.theta = likelihood.to_theta(complete(result.x))
     for state in result.get("states", []):
         points = complete(np.vstack([state["x"], state["points"]]).T)
         params = likelihood.to_params(likelihood.to_theta(points)).T

@@ -23,6 +23,8 @@ from .catalogue import FAMILIES as FAMILIES
 from .catalogue import definition_of as definition_of
 from .catalogue import family_of as family_of
 from .catalogue import likelihood_of as likelihood_of
+from .catalogue import member_of as member_of
+from .catalogue import model_and_parameters as model_and_parameters
 from .catalogue import models_for
 from .custom import CustomModel
 from .glfr import GLFR

@@ -7,6 +7,7 @@ To build in another model:
 3. Import the class in models/__init__.py, and list it in `__all__`.
 """
 
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
@@ -105,6 +106,32 @@ def definition_of(model: Any) -> Any:
         require(is_family, "Give a continuous SciPy family itself, such as scipy.stats.fisk.")
         return from_scipy(model)
     return CustomModel(model)
+
+
+def member_of(model: Any, parameters: Any) -> Model:
+    """Return the distribution that a model is at these values, given as a dict."""
+    definition = definition_of(model)
+    if isinstance(definition, str):
+        require(
+            definition in FAMILIES, f"Unknown model {model!r}. Choose from: {', '.join(FAMILIES)}."
+        )
+        family = FAMILIES[definition]
+    else:  # a function is checked at the ages of some record
+        family = custom_family(definition, Lifetimes([1, 2, 3]))
+    named = isinstance(parameters, Mapping) and set(parameters) == set(family.names)
+    require(named, f"With model=, truth must be a dict of: {', '.join(family.names)}.")
+    return family.checked_model([parameters[name] for name in family.names])
+
+
+def model_and_parameters(member: Any) -> tuple[Any, dict[str, float]]:
+    """Take a distribution or process apart: what `fit` takes as its model, and its parameters."""
+    require(
+        isinstance(member, Model),
+        "truth must be a distribution or process, such as rm.Weibull(2, 100). For a function of "
+        "your own, give it as model=, with its parameters as a dict.",
+    )
+    definition = getattr(member, "definition", None) or definition_of(type(member))
+    return definition, {name: float(value) for name, value in member._params.items()}
 
 
 def family_of(model: Any, data: Lifetimes | Events) -> Family:

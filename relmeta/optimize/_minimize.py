@@ -1,69 +1,26 @@
 """The one driver: it owns the budget, the history and the callback for every optimiser."""
 
-import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import OptimizeResult
 
-from .._common import Seed, require, require_count
+from .._common import Seed, require, require_count, require_numbers
 from ._constraints import Constraints
-from ._scipy_compat import asks_to_stop, own_settings
-from ._search import BudgetSpent, Search, States, read_bounds
-from .annealing import annealing
-from .immune_clone import immune_clone
-from .lambda_algorithm import lambda_algorithm
-from .lambda_refined import lambda_refined
-from .levy_de import levy_de
-
-METHODS: dict[str, Callable[..., States]] = {
-    "lambda": lambda_algorithm,
-    "lambda-refined": lambda_refined,
-    "annealing": annealing,
-    "levy-de": levy_de,
-    "immune-clone": immune_clone,
-}
+from ._history import History
+from ._methods import Method, as_method, check_plain
+from ._plain_method import MethodError, run_plain
+from ._scipy_compat import own_settings
+from ._search import Search, SearchOver, read_bounds
 
 USUAL_BUDGET = 50_000
-# The entries of a state that are points, and so are given in the user's coordinates.
-PLACES = ("points", "window", "origins", "mutants", "trials", "newcomers", "jump")
-
-# What each paper states, with our own additions switched off.
-PAPER_SETTINGS: dict[str, dict[str, Any]] = {
-    "lambda": {"digits": 4, "restarts": False},
-    "annealing": {
-        "start_temperature": 1.0,
-        "final_temperature": 1e-8,
-        "cooling": 0.8,
-        "step_rule": "proportional",
-    },
-    "levy-de": {
-        "population": 40,
-        "mutation": 0.7,
-        "recombination": 0.8,
-        "levy_scale": 0.01,
-        "levy_beta": 2.0,
-        "generations": 800,
-        "restarts": False,
-    },
-    "immune-clone": {
-        "bits": 30,
-        "population": 200,
-        "clones": 20,
-        "mutation_rate": 0.005,
-        "gray": False,
-        "generations": 500,
-        "usual_budget": 1_000_000,  # so that all 500 run, unless max_evaluations is given
-    },
-}
 
 
 def minimize(
     fun: Callable[..., Any],
     bounds: Any,
-    method: str = "levy-de",
+    method: Any = "levy-de",
     *,
     rng: Seed = None,
     max_evaluations: int | None = None,
@@ -76,6 +33,7 @@ def minimize(
     constraints: Any = (),
     equality_tolerance: float = 1e-4,
     penalty: float | None = None,
+    good_enough: float = -np.inf,
     **settings: Any,
 ) -> OptimizeResult:
     """Search a box for the least value of a function.
@@ -85,7 +43,10 @@ def minimize(
     fun : callable
         ``fun(x, *args)``. NaN counts as the worst value.
     bounds : sequence of (low, high), or scipy.optimize.Bounds
-    method : {"levy-de", "lambda", "lambda-refined", "annealing", "immune-clone"}
+    method : str, (str, dict) or function
+        Ours: "levy-de", "lambda", "lambda-refined", "annealing" or "immune-clone". A rival:
+        "random", "differential_evolution", "dual_annealing" or "cma-es". A pair of a method and
+        its settings. Or your own ``method(fun, bounds, budget, rng, **settings)``: see the Notes.
     rng : int or numpy.random.Generator, optional
     max_evaluations : int, optional
         The most points `fun` is asked about. Never exceeded. By default 50,000, or the
@@ -110,6 +71,8 @@ def minimize(
         How closely a constraint whose lb equals its ub must hold.
     penalty : float, optional
         Charge penalty · Σ violation², in place of a charge that is scaled to the problem.
+    good_enough : float
+        End the run once a feasible point has this value or less.
     **settings
         The method's own settings: see ``help(METHODS[method])`` and `PAPER_SETTINGS`.
         SciPy's `seed`, `popsize` and `maxiter` are taken too.
@@ -121,82 +84,89 @@ def minimize(
         `message`, and `history`: a DataFrame of `nfev` and the best `fun` so far, one row a
         generation. `feasible` says whether `x` meets the constraints, and `maxcv` how far it is
         from them. `success` says that the run ended normally, not that `x` is the global minimum.
+        `records` has a row (evaluation, value) for each new best feasible value.
+
+    Notes
+    -----
+    Your own method gets `bounds` as an array with a row (low, high) for each variable. Its `fun`
+    takes one point, or many as the columns of an array, and ends the run when the budget is
+    spent. NaN comes back as ∞, and so does a point outside the bounds, which costs an evaluation
+    and is not tried. Integers are rounded and constraints charged for inside `fun`. What the
+    method returns is ignored: the result is the best point that it really evaluated. A
+    generation is as many points as its setting `population` or `size`, or else 20. `x0` is
+    evaluated first, and handed on if the method has an argument of that name.
 
     Examples
     --------
     >>> minimize(lambda x: (x[0] - 2.4) ** 2, [(0, 9)], integrality=[True], rng=0).x.tolist()
     [2.0]
     """
-    if "seed" in settings:
+    require(callable(fun), "fun must be a function that takes a point and returns its value.")
+    chosen = as_method(method)
+    if "seed" in settings and "seed" not in chosen.defaults:
         require(rng is None, "Give rng or seed, not both.")
         rng = settings.pop("seed")
-    usual_budget = settings.pop("usual_budget", USUAL_BUDGET)
-    max_evaluations = usual_budget if max_evaluations is None else max_evaluations
-    require(method in METHODS, f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
-    known = list(inspect.signature(METHODS[method]).parameters)[2:]
-    settings = own_settings(method, known, settings, variables=len(read_bounds(bounds)[0]))
-    args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
-    if isinstance(max_evaluations, float) and max_evaluations % 1 == 0:  # such as 1e6
-        max_evaluations = int(max_evaluations)
-    require_count("max_evaluations", max_evaluations)
+    settings = chosen.settings | settings
+    budget = _budget(max_evaluations, settings, chosen)
+    if chosen.is_plain:
+        chosen = chosen._replace(settings=settings)
+        check_plain(chosen)
+    else:
+        # The settings in a pair may include arguments of this function.
+        x0 = settings.pop("x0", x0)
+        args = settings.pop("args", args)
+        record = settings.pop("record", record)
+        penalty = settings.pop("penalty", penalty)
+        callback = settings.pop("callback", callback)
+        integrality = settings.pop("integrality", integrality)
+        constraints = settings.pop("constraints", constraints)
+        equality_tolerance = settings.pop("equality_tolerance", equality_tolerance)
+        variables = len(read_bounds(bounds)[0])
+        settings = own_settings(chosen.name, list(chosen.defaults), settings, variables)
+        chosen = chosen._replace(settings=settings)
+
+    require_numbers(good_enough=good_enough)
     rule = (
         Constraints(constraints, vectorized, equality_tolerance, penalty) if constraints else None
     )
-    search = Search(
-        lambda x: fun(x, *args), bounds, max_evaluations, vectorized, integrality, x0, rule
-    )
-    history: list[tuple[int, float]] = []
-    states, state = [], {"points": np.empty((0, search.dimension)), "values": np.empty(0)}
-    success, message = True, "The method ran to its end."
+    objective = _with_arguments(fun, args)
+    search = Search(objective, bounds, budget, vectorized, integrality, x0, rule, good_enough)
+    history = History(search, record, callback, in_cube=not chosen.is_plain)
+    _run(chosen, search, np.random.default_rng(rng), history)
+    if isinstance(search.fault, MethodError):
+        search.fault.result = history.result()
+    if search.fault:
+        raise search.fault
+    return history.result()
+
+
+def _run(method: Method, search: Search, rng: np.random.Generator, history: History) -> None:
     try:
-        for state in METHODS[method](search, np.random.default_rng(rng), **settings):
-            history.append((search.evaluations, search.best_value))
-            if record:
-                states.append(_in_box(state, search))
-            if callback is not None and asks_to_stop(
-                callback, _summary(search, state, len(history))
-            ):
-                success, message = False, "The callback asked to stop."
-                break
-    except BudgetSpent:
-        message = "The evaluation budget was spent."
-    if not history or history[-1][0] < search.evaluations:
-        history.append((search.evaluations, search.best_value))
-    if search.best_value == np.inf:
-        success = False
-        message = "The objective was NaN or infinite at every point tried. Check it and the bounds."
-    elif search.best_value == -np.inf and not search.violation:
-        success = False
-        message = "The objective is −∞ at x, so it has no minimum. Check it and the bounds."
-    elif search.violation:
-        success = False
-        message = (
-            "No feasible point was found. The nearest breaks a constraint by "
-            f"{search.violation:.3g}."
-        )
-    result = _summary(search, state, len(history))
-    result.update(success=success, message=message)
-    result.history = pd.DataFrame(history, columns=["nfev", "fun"])
-    if record:
-        result.states = states
-    return result
+        if method.is_plain:
+            run_plain(method, search, rng, history.add)
+        else:
+            for state in method.function(search, rng, **method.settings):
+                history.add(state)
+    except SearchOver as over:
+        if over.search is not search:  # this run is inside another, which is the one that ended
+            raise
+        history.was_cut_off = True
+    except MethodError as error:
+        search.fault = search.fault or error
 
 
-def _summary(search: Search, state: dict[str, Any], generations: int) -> OptimizeResult:
-    best = search.best_x.copy()
-    result = OptimizeResult(x=best, fun=search.best_value, nfev=search.evaluations, nit=generations)
-    result.update(
-        feasible=not search.violation, maxcv=search.violation, constr_violation=search.violation
-    )
-    result.update(
-        population=search.to_box(state["points"]), population_energies=state["values"].copy()
-    )
-    result.convergence = search.evaluations / search.budget
-    return result
+def _budget(max_evaluations: Any, settings: dict[str, Any], method: Method) -> int:
+    """Return the smaller of the call's budget and the settings' own, which is taken out of them."""
+    usual = settings.pop("usual_budget", USUAL_BUDGET)
+    own = None if "max_evaluations" in method.defaults else settings.pop("max_evaluations", None)
+    budgets = []
+    for budget in (each for each in (max_evaluations, own) if each is not None):
+        is_whole = isinstance(budget, float) and budget % 1 == 0  # such as 1e6
+        budgets.append(int(budget) if is_whole else budget)
+        require_count("max_evaluations", budgets[-1])
+    return int(min(budgets, default=usual))
 
 
-def _in_box(state: dict[str, Any], search: Search) -> dict[str, Any]:
-    """Copy a state, with its points in the user's coordinates."""
-    located = {key: search.to_box(np.array(state[key])) for key in PLACES if key in state}
-    best = {"x": search.best_x, "fun": search.best_value, "nfev": search.evaluations}
-    return state | located | best | {"values": state["values"].copy()}
+def _with_arguments(fun: Callable[..., Any], args: Any) -> Callable[..., Any]:
+    args = () if args is None else tuple(args) if isinstance(args, Iterable) else (args,)
+    return (lambda x: fun(x, *args)) if args else fun

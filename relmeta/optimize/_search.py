@@ -1,5 +1,6 @@
 """What every optimiser sees of a problem: a unit cube, and a budget of evaluations."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, SupportsFloat, TypeAlias, TypeVar
@@ -15,8 +16,14 @@ States: TypeAlias = Iterator[dict[str, Any]]
 Item = TypeVar("Item")
 
 
-class BudgetSpent(Exception):
-    """Raised inside an optimiser when it asks for more evaluations than are left, or need be."""
+class SearchOver(BaseException):
+    """Ends an optimiser from inside its objective. `except Exception` does not catch it.
+
+    It names its search, since one optimiser may run inside another.
+    """
+
+    def __init__(self, search: "Search") -> None:
+        self.search = search
 
 
 def up_to(generations: int | None, items: Iterator[Item]) -> Iterator[Item]:
@@ -50,7 +57,8 @@ def reflect(points: Array) -> Array:
     return np.abs(points - 2 * np.rint(points / 2))
 
 
-def _as_numbers(answer: Any) -> Array:
+def _as_values(answer: Any, count: int) -> Array:
+    """Check what the objective returned for so many points, and turn NaN into ∞."""
     values = np.asarray(answer).ravel()
     if values.dtype.kind not in "fiub":
         for value in values.tolist():
@@ -61,11 +69,20 @@ def _as_numbers(answer: Any) -> Array:
                 isinstance(value, SupportsFloat),
                 f"The objective must return a real number, not {value!r}.",
             )
-    return values.astype(float, copy=False)
+    if len(values) != count:
+        raise ValueError(
+            f"The objective returned {len(values)} values for {count} points. It must return "
+            "one number per point; with vectorized=True its input is (variables, points)."
+        )
+    return np.fmin(values.astype(float, copy=False), np.inf)
 
 
 class Search:
-    """An objective on the unit cube that counts its evaluations and remembers the best."""
+    """An objective that counts its evaluations and remembers the best. Nothing else does either.
+
+    Our own methods search the unit cube, through `evaluate`. A plain function searches the box
+    itself, through `measure` and `measure_one`.
+    """
 
     def __init__(
         self,
@@ -76,6 +93,7 @@ class Search:
         integrality: Any = None,
         x0: Any = None,
         constraints: Constraints | None = None,
+        good_enough: float = -np.inf,
     ) -> None:
         low, high = read_bounds(bounds)
         self.dimension = len(low)
@@ -85,6 +103,12 @@ class Search:
         self.best_x = np.full(self.dimension, np.nan)
         self._fun, self._vectorized, self._constraints = fun, vectorized, constraints
         self.violation = np.inf if constraints else 0.0  # of the best point
+        self.good_enough = good_enough
+        self.is_over = False
+        self.fault: Exception | None = None
+        # Each batch that held a new best feasible value, and the evaluations that came before it.
+        self._record_batches: list[Any] = [[np.inf]]
+        self._spent_before = [-1]
 
         integer = np.asarray(False if integrality is None else integrality, dtype=bool)
         require(integer.size in (1, len(low)), "integrality needs one flag per variable.")
@@ -108,6 +132,27 @@ class Search:
             offset = x0 / self._stretch - (self._low - 0.5 * integer) / self._stretch
             self.start = np.clip(offset / np.where(self._width > 0, self._width, 1), 0, 1)
 
+    @property
+    def bounds(self) -> Array:
+        return np.column_stack([self._low, self._high])
+
+    @property
+    def records(self) -> Array:
+        """A row (evaluation, value) for each new best feasible value. The first is (0, ∞)."""
+        values = np.concatenate(self._record_batches)
+        sizes = np.array([len(batch) for batch in self._record_batches])
+        firsts = sizes.cumsum() - sizes
+        numbers = np.arange(len(values)) + np.repeat(np.add(self._spent_before, 1) - firsts, sizes)
+        is_record = np.append(True, values[1:] < np.minimum.accumulate(values)[:-1])
+        return np.column_stack([numbers[is_record], values[is_record]])
+
+    def with_whole_numbers(self, x: Array) -> Array:
+        """Give each integer an equal share of its variable's range. Whole numbers stay put."""
+        if not self._has_integers:
+            return x
+        stretched = x + (x - self._low) / np.maximum(self._high - self._low, 1)
+        return np.where(self._integer, np.minimum(np.floor(stretched), self._high), x)
+
     def to_box(self, points: Array) -> Array:
         x = self._low + self._width * points
         if self._stretch > 1:
@@ -125,27 +170,64 @@ class Search:
         return points
 
     def evaluate(self, points: Array) -> Array:
-        """Return the value of each row of `points`, with NaN turned into the worst value."""
-        left = self.budget - self.evaluations
-        if left <= 0:
-            raise BudgetSpent
-        x = self.to_box(points[:left])
-        given = x.copy()  # the objective is free to change its argument
-        answer = self._fun(given.T) if self._vectorized else [self._fun(row) for row in given]
-        values = np.fmin(_as_numbers(answer), np.inf)
-        if len(values) != len(x):
-            raise ValueError(
-                f"The objective returned {len(values)} values for {len(x)} points. It must return "
-                "one number per point; with vectorized=True its input is (variables, points)."
-            )
-        self.evaluations += len(x)
+        """Return the value of each row of `points`, which lie in the unit cube."""
+        return self.measure(self.to_box(points))
+
+    def measure(self, asked: Array, inside: Array | None = None) -> Array:
+        """Return the value of each row of points in the box, with NaN as the worst value.
+
+        A point that is not `inside` costs an evaluation and gets the worst value, untried.
+        """
+        if self.is_over:
+            raise self.ended()
+        x = asked[: self.budget - self.evaluations]
+        if inside is None:
+            values = self._values(x)
+        else:
+            inside, values = inside[: len(x)], np.full(len(x), np.inf)
+            if inside.any():
+                values[inside] = self._values(x[inside])
         if self._constraints:
             values = self._charged(self._constraints, x, values)
         elif values[best := values.argmin()] < self.best_value:
-            self.best_value, self.best_x = float(values[best]), x[best]
-        if len(x) < len(points) or (self.best_value == -np.inf and not self.violation):
-            raise BudgetSpent
+            self._keep(x[best], float(values[best]), values.copy())
+        self._spend(len(x))
+        if len(x) < len(asked):
+            raise self.ended()
         return values
+
+    def measure_one(self, x: Array) -> float:
+        """Return the value of one point in the box, as `measure` would but far sooner."""
+        if self.is_over or self._constraints:
+            return float(self.measure(x[None])[0])
+        answer = self._fun(x[:, None].copy() if self._vectorized else x.copy())
+        is_plain = isinstance(answer, float) and not math.isnan(answer)
+        value = float(answer if is_plain else _as_values(answer, 1)[0])
+        if value < self.best_value:
+            self._keep(x, value, [value])
+        self._spend(1)
+        return value
+
+    def ended(self, fault: Exception | None = None) -> SearchOver:
+        """End the run, and return what to raise. A `fault` is kept until the optimiser is out."""
+        self.is_over, self.fault = True, self.fault or fault
+        return SearchOver(self)
+
+    def _values(self, x: Array) -> Array:
+        given = x.copy(order="K")  # the objective is free to change its argument
+        answer = self._fun(given.T) if self._vectorized else [self._fun(row) for row in given]
+        return _as_values(answer, len(x))
+
+    def _keep(self, x: Array, value: float, batch: Any) -> None:
+        self.best_x, self.best_value = x, value
+        self._record_batches.append(batch)
+        self._spent_before.append(self.evaluations)
+
+    def _spend(self, evaluations: int) -> None:
+        self.evaluations += evaluations
+        self.is_over = self.evaluations >= self.budget
+        if self.best_value <= self.good_enough and not self.violation:
+            raise self.ended()
 
     def _charged(self, constraints: Constraints, x: Array, values: Array) -> Array:
         """Remember the best feasible point, or the nearest to feasible, and add the charges."""
@@ -153,11 +235,8 @@ class Search:
         worst = np.where(values < np.inf, violations.max(1, initial=0), np.inf)
         best = np.lexsort([values, worst])[0]
         if (worst[best], values[best]) < (self.violation, self.best_value):
-            self.violation, self.best_value, self.best_x = (
-                float(worst[best]),
-                float(values[best]),
-                x[best],
-            )
+            self.violation = float(worst[best])
+            self._keep(x[best], float(values[best]), np.where(worst == 0, values, np.inf))
 
         def probe() -> Array:
             return self.to_box(np.random.default_rng(0).random((64, self.dimension)))

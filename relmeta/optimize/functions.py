@@ -4,7 +4,7 @@ Each takes one point, or an array (variables, points), and is to be minimised.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -115,8 +115,8 @@ class Problem:
     fun : callable
         Takes one point as an array, and returns its value.
     bounds : sequence of (low, high)
-    minimum : float
-        The least value, against which success is judged.
+    minimum : float or None
+        The least value, against which success is judged. Give None if it is not known.
     location : array, optional
         Where the minimum is. Needed to move it.
     vectorized : bool
@@ -125,16 +125,19 @@ class Problem:
         The kind of problem, by which a race's results can be pooled.
     constraints
         As for `minimize`. In a race only feasible points count.
+    terms
+        What its values mean to a reader, if it is a fit or an allocation problem in disguise.
     """
 
     name: str
     fun: Callable[[Array], Array]
     bounds: Array
-    minimum: float = 0.0
+    minimum: float | None = 0.0
     location: Array | None = None
     vectorized: bool = False
     group: str = ""
     constraints: Any = ()
+    terms: Any = field(default=None, repr=False, metadata={"changes_no_run": True})
 
     def moved(self, rng: Seed = None) -> "Problem":
         """Return the problem with its minimum at a random place in the middle 90% of the box."""

@@ -13,7 +13,15 @@ from ._fits import (
     reliability_plot,
     ttt_plot,
 )
-from ._searches import convergence_plot, history_plot, run_length_plot, success_plot, targets_plot
+from ._searches import (
+    box_plot,
+    convergence_plot,
+    history_plot,
+    rank_plot,
+    run_length_plot,
+    success_plot,
+    targets_plot,
+)
 from ._style import (
     BLUE,
     COLORS,
@@ -48,6 +56,7 @@ __all__ = [
     "STYLE",
     "SYMBOLS",
     "block_diagram",
+    "box_plot",
     "color_of",
     "convergence_plot",
     "e_score_plot",
@@ -57,6 +66,7 @@ __all__ = [
     "history_plot",
     "mean_cumulative_plot",
     "profile_plot",
+    "rank_plot",
     "reliability_plot",
     "run_length_plot",
     "success_plot",

@@ -88,6 +88,9 @@ def convergence_plot(race: "Race", problem: str | None = None, ax: Axes | None =
         ax.fill_between(spent, rows["lower"], rows["upper"], color=style["color"], alpha=0.15, lw=0)
         ax.plot(spent, rows["median"], **style)
     ax.set(xscale="log", yscale="log", xlabel="evaluations", ylabel="error")
+    of_this_problem = race.runs["problem"] == (problem or race.runs["problem"].iloc[0])
+    if race.runs["error"][of_this_problem].isna().all():
+        ax.set_ylabel("above the best value found")
     ax.legend(loc="lower left")
     return ax
 
@@ -170,4 +173,72 @@ def targets_plot(race: "Race", group: str | None = None, ax: Axes | None = None)
     ax.set(xscale="log", xlabel="evaluations", ylabel="share of targets reached", ylim=(0, 1))
     ax.set_title(literal(group or "all problems"))
     ax.legend(loc="upper left")
+    return ax
+
+
+@checked
+def box_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw how each method's runs ended, in the problem's own terms, beside the reference.
+
+    A box holds the middle half of the runs, and each dot is one run.
+
+    Parameters
+    ----------
+    race : Race
+    problem : str, optional
+        Its name. By default, the first.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    ax, results, labels = axes_or_new(ax), race.results(), []
+    measures = results.attrs["measures"]
+    problem = problem or next(iter(measures))
+    for height, (rows, style) in enumerate(_by_method(results.to_frame(), problem, ax)):
+        found = rows["result"].dropna()
+        missing = f" ({len(rows) - len(found)} infeasible)" if len(found) < len(rows) else ""
+        labels.append(style["label"] + missing)
+        box: dict[str, Any] = {"widths": 0.6, "whis": (0, 100), "medianprops": {"color": "black"}}
+        ax.boxplot(found, positions=[height], orientation="horizontal", **box)
+        shifts = np.linspace(-0.2, 0.2, len(found))
+        ax.plot(found, height + shifts, ".", color=style["color"])
+    reference = race.table().loc[problem].get("reference")
+    if reference is not None and reference.notna().all():
+        ax.axvline(reference.iloc[0], color="black", ls=":", label="reference")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1))
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set(xlabel=measures[problem], ylim=(len(labels) - 0.5, -0.5))
+    ax.locator_params(axis="x", nbins=4)
+    return ax
+
+
+@checked
+def rank_plot(race: "Race", ax: Axes | None = None) -> Axes:
+    """Draw each method's mean rank over the problems, with Nemenyi's critical difference.
+
+    Two methods differ, at the 5% level, if their bars do not overlap.
+
+    Parameters
+    ----------
+    race : Race
+    ax : matplotlib Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    ax, table = axes_or_new(ax), race.friedman()
+    ranks, half = table["mean_rank"].sort_values(), table.attrs["critical_difference"] / 2
+    for height, (method, rank) in enumerate(ranks.items()):
+        color = color_of(method, table.index.get_loc(method))
+        ax.errorbar(rank, height, xerr=half, fmt="o", color=color, capsize=4)
+    ax.set_yticks(range(len(ranks)), map(literal, ranks.index))
+    ax.set(xlabel="mean rank (1 is the best); bars that overlap are undecided")
+    ax.set(
+        ylim=(len(ranks) - 0.5, -0.5), title=f"Friedman's test: p = {table.attrs['p_value']:.2g}"
+    )
     return ax

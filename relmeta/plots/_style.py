@@ -29,6 +29,8 @@ COLORS = {
     "dual_annealing": "#7F4F24",
     "random": GREY,
     "cma-es": SKY,
+    "scan, SLSQP, BIPOP": "black",
+    "SLSQP, BIPOP": "#999933",
     "data": GREY,
 }
 PART_COLORS = BLUE, ORANGE, GREEN, PINK, SKY, RED  # for the first type of part, the second, ...

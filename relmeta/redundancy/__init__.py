@@ -11,6 +11,7 @@ Where to read:
 """
 
 from ._allocate import Proof, allocate, budget_curve, prove
+from ._allocate import beside_reference as beside_reference
 from ._questions import front
 from ._questions import race_optimum as race_optimum
 from .design import Design, mpi

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._common import Seed, Summarised, require, require_numbers
-from ..optimize import METHODS
+from ..optimize import as_method
 from ._questions import least_for_target, most_reliable, require_problem, require_resource, table_of
 from .design import Design
 from .exact.clock import Clock, Progress, require_time_limit
@@ -21,7 +21,7 @@ LEAST_TOLERANCE = 1e-9  # a finer one would be lost in the rounding of the bound
 
 def allocate(
     problem: Problem,
-    method: str = "exact",
+    method: Any = "exact",
     rng: Seed = None,
     *,
     tolerance: float = 1e-6,
@@ -38,7 +38,7 @@ def allocate(
     ----------
     problem : PartsProblem or RedundancyProblem
         From `read_parts` or `read_problem`, or made in code.
-    method : str
+    method : str, (str, dict) or function
         "exact" gives a design and a bound that no design can pass. Any method of `minimize`
         returns the best design within the limits that it met.
     rng : int or numpy.random.Generator, optional
@@ -74,8 +74,8 @@ def allocate(
     ((3, 3, 2, 4, 1), 0.99988964, True)
     """
     require_problem(problem)
-    methods = ["exact", *METHODS]
-    require(method in methods, f"Unknown method {method!r}. Choose from: {', '.join(methods)}.")
+    if method != "exact":
+        as_method(method, others=["exact"])  # so that a wrong one is refused before the long part
     require_numbers(tolerance=tolerance)
     tolerance = float(tolerance)
     require(LEAST_TOLERANCE <= tolerance < 1, "tolerance must be at least 1e-9, and below 1.")
@@ -100,14 +100,19 @@ def allocate(
         return reference
 
     design = search_design(problem, method, rng, target, least, **settings)
+    return beside_reference(design, reference, tolerance)
+
+
+def beside_reference(design: Design, reference: Design, tolerance: float = TOLERANCE) -> Design:
+    """Judge a heuristic's design by the exact method's answer to the same question."""
     design = replace(design, reference=reference, unreliability_bound=reference.unreliability_bound)
     rival = "The optimum" if reference.proved else "The exact method's best design (not proved)"
-    if target is None:
+    if reference.least is None:
         note = f"{rival} improves on this design by an MPI of {100 * design.mpi:z.4f}%."
     else:
         design = replace(design, target=reference.target, least=reference.least)
         design = replace(design, least_bound=reference.least_bound)
-        note = f"{rival} uses {reference.used[least]:.12g} of {least}."
+        note = f"{rival} uses {reference.used[reference.least]:.12g} of {reference.least}."
     return replace(design, proved=design.gap <= tolerance, notes=(note,))
 
 

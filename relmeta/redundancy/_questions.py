@@ -60,12 +60,12 @@ def most_reliable(problem: Problem, tolerance: float, clock: Clock) -> Design:
     return finished(solve_or_refuse(problem, tolerance, clock), tolerance, clock)
 
 
-def race_optimum(problem: Problem) -> Design:
+def race_optimum(problem: Problem, time_limit: float) -> Design:
     """Return `allocate(problem)` in the form that a race's checkpoint key hashes.
 
     A key tells NumPy's scalars from Python's, so the bound keeps the type that the solver gave it.
     """
-    with Clock(time_limit=60.0, progress=True) as clock:
+    with Clock(time_limit, progress=True) as clock:
         outcome = solve_or_refuse(problem, TOLERANCE, clock)
     design = replace(finished(outcome, TOLERANCE, clock), unreliability_bound=outcome.bound)
     return replace(design, proved=design.gap <= TOLERANCE)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint
 
 from .._common import Array, Seed
-from ..optimize import minimize
+from ..optimize import as_method, minimize
 from ._continuous import MARGIN
 from ._questions import allowed_unreliability
 from .design import Design
@@ -70,10 +70,10 @@ def _of_parts(problem: PartsProblem) -> Encoding:
 
 
 def search_design(
-    problem: Problem, method: str, rng: Seed, target: float | None, least: str, **settings: Any
+    problem: Problem, method: Any, rng: Seed, target: float | None, least: str, **settings: Any
 ) -> Design:
     """Return the best design within the limits that the search met."""
-    code = encoding(problem)
+    code, name = encoding(problem), as_method(method).name
     objective = code.unreliability
     constraints = [NonlinearConstraint(code.used, -np.inf, code.limits)]
     if target is None:
@@ -95,5 +95,5 @@ def search_design(
     design = code.design(search.x if search.feasible else code.bounds[:, 0])
     if not search.feasible and not (design.feasible and target is None):
         advice = "Raise max_evaluations, or use the exact method."
-        raise ValueError(f"{method} met no design within the limits. {advice}")
-    return replace(design, method=method, search=search)
+        raise ValueError(f"{name} met no design within the limits. {advice}")
+    return replace(design, method=name, search=search)

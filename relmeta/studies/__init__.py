@@ -2,11 +2,15 @@
 
 from ._bbob import bbob
 from ._problems import allocation_problem, likelihood_problem
-from .monte_carlo import glfr_estimates, summarise_estimates
+from ._statistics import wilson_interval
+from ._terms import Terms as Terms
+from .monte_carlo import simulated_estimates, summarise_estimates
+from .monte_carlo import simulated_estimates as glfr_estimates
 from .papers.claims import Reproduction
 from .papers.redundancy import VARIANTS as LEVY_VARIANTS
 from .papers.reproduction import reproduce
-from .races import Race, race, wilson_interval
+from .races import race, race_of
+from .results import Race
 
 __all__ = [
     "Race",
@@ -16,7 +20,9 @@ __all__ = [
     "glfr_estimates",
     "likelihood_problem",
     "race",
+    "race_of",
     "reproduce",
+    "simulated_estimates",
     "summarise_estimates",
     "wilson_interval",
     "LEVY_VARIANTS",

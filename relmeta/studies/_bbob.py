@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._common import Array, require_count
+from .._common import NEEDS_EXTRA, Array, require_count
 from ..optimize.functions import Problem
 
 GROUPS = {
@@ -16,7 +16,6 @@ GROUPS = {
     "many peaks, with structure": range(15, 20),
     "many peaks, little structure": range(20, 25),
 }
-NEEDS_EXTRA = "This needs the package {}. In a clone of relmeta, run: pip install '.[bench]'"
 
 
 def bbob(variables: int = 5, instances: Iterable[int] = (1,)) -> list[Problem]:

@@ -7,7 +7,7 @@ import uuid
 import zipfile
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ._fingerprint import file_hash
 
 FORMAT = 2  # format 1 lacks `files`, and serves for a job that read none
 NEVER_SAVED = "<not identifiable>"  # in a key, for work that could change unseen
+# A result of several arrays: its `values`, and others. One that has a `fault` is never saved.
+Result: TypeAlias = dict[str, Array]
 
 
 class Checkpoint:
@@ -34,11 +36,12 @@ class Checkpoint:
     def _path(self, key: str) -> Path:
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.npz"
 
-    def save(self, key: str, values: Array, files_read: dict[str, str]) -> None:
+    def save(self, key: str, result: Array | Result, files_read: dict[str, str]) -> None:
         self.files = files_read | self.files
-        if NEVER_SAVED in key:
+        arrays = result if isinstance(result, dict) else {"values": result}
+        if NEVER_SAVED in key or "fault" in arrays:
             return
-        contents: dict[str, Any] = {"format": 1, "key": key, "values": values}
+        contents: dict[str, Any] = {"format": 1, "key": key, **arrays}
         if self.files:
             contents.update(format=FORMAT, files=json.dumps(self.files | files_read))
         # Renaming is atomic, so a killed run never leaves half a result under a real name.
@@ -47,14 +50,16 @@ class Checkpoint:
             np.savez(file, **contents)
         unfinished.replace(self._path(key))
 
-    def load(self, key: str) -> Array | None:
+    def load(self, key: str) -> Array | Result | None:
         """Return a saved result, if there is one and it is still valid."""
         path = self._path(key)
         if not path.exists():
             return None
         try:
             with path.open("rb") as file, np.load(file) as saved:
-                version, values = int(saved["format"]), saved["values"]
+                version, result = int(saved["format"]), saved["values"]
+                if others := set(saved) - {"format", "key", "files", "values"}:
+                    result = {name: saved[name] for name in ["values", *others]}
                 files = json.loads(str(saved.get("files", "{}")))
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             raise ValueError(
@@ -63,4 +68,4 @@ class Checkpoint:
         require(version <= FORMAT, f"{path} is from a later relmeta. Upgrade to read it.")
         today = {name: self._hash_today(name) for name in files}
         self.files.update(today)
-        return values if today == files else None
+        return result if today == files else None

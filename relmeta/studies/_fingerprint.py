@@ -134,7 +134,10 @@ def _parts(value: Any) -> Iterator[Any]:
     elif isinstance(value, pd.DataFrame | pd.Series):
         yield from (value.index.tolist(), list(getattr(value, "columns", ())), value.to_numpy())
     elif dataclasses.is_dataclass(value) and _is_library(type(value).__module__):
-        yield [getattr(value, field.name) for field in dataclasses.fields(value)]  # not its caches
+        fields = dataclasses.fields(value)  # and not its caches
+        yield [
+            getattr(value, each.name) for each in fields if "changes_no_run" not in each.metadata
+        ]
     else:
         try:
             recipe = value.__reduce_ex__(4)
@@ -168,7 +171,8 @@ def _keyword_defaults(function: FunctionType) -> dict[str, Any] | None:
     name = released_name(f"{function.__module__}.{function.__qualname__}")
     if name not in RELEASED_DEFAULTS:
         return function.__kwdefaults__
-    return (function.__kwdefaults__ or {}) | RELEASED_DEFAULTS[name]
+    released = (function.__kwdefaults__ or {}) | RELEASED_DEFAULTS[name]
+    return {key: default for key, default in released.items() if default is not ...} or None
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:

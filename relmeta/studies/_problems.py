@@ -4,29 +4,51 @@ from typing import Any
 
 import numpy as np
 
-from .._common import Array, require
+from .._common import Array
 from ..data import Events, Lifetimes
 from ..inference import fit
 from ..optimize.functions import Problem
-from ..redundancy import PartsProblem, RedundancyProblem, allocate, encoding
+from ..redundancy import PartsProblem, RedundancyProblem, encoding, race_optimum
+from ._terms import AllocationTerms, FitTerms
 
 
 def likelihood_problem(data: Lifetimes | Events, model: Any, name: str | None = None) -> Problem:
-    """Return the problem of fitting `model`. Its value is the gap in ℓ to the reference fit."""
+    """Return the problem of fitting a model, for `race`.
+
+    Its value is the gap in ℓ to the reference fit. The race's table gives ℓ itself.
+
+    Parameters
+    ----------
+    data, model
+        As for `fit`.
+    name : str, optional
+        By default, the model's.
+    """
     reference = fit(data, model)
-    return Problem(name or reference.model, *reference.search_problem(), vectorized=True)
+    shortfall, box = reference.search_problem()
+    return Problem(
+        name or reference.model, shortfall, box, vectorized=True, terms=FitTerms(reference)
+    )
 
 
 def allocation_problem(
-    problem: RedundancyProblem | PartsProblem, name: str | None = None
+    problem: RedundancyProblem | PartsProblem, name: str | None = None, *, time_limit: float = 60.0
 ) -> Problem:
-    """Return an allocation problem whose value is the optimum's MPI over a design.
+    """Return an allocation problem, for `race`. Its value is the optimum's MPI over a design.
 
     Whole-number variables are rounded down. A design over the limits scores 1 plus its relative
-    excess, so that any feasible design beats it.
+    excess, so that any feasible design beats it. The race's table gives the reliability itself.
+
+    Parameters
+    ----------
+    problem : RedundancyProblem or PartsProblem
+    name : str, optional
+        By default, the problem's.
+    time_limit : float
+        Seconds for the exact method. If it proves nothing in that time, values are measured from
+        its best design, and the problem's minimum is unknown.
     """
-    optimum, code = allocate(problem), encoding(problem)
-    require(optimum.proved, "A race needs the optimum, and this problem is too large to prove.")
+    optimum, code = race_optimum(problem, time_limit), encoding(problem)
     low, high = code.bounds.T
 
     def shortfall(points: Array) -> Array:
@@ -38,4 +60,5 @@ def allocation_problem(
 
     limits = np.array([problem.limits.get(key, np.inf) for key in problem.resources])
     box = np.column_stack([low, high + code.integrality])
-    return Problem(name or problem.name, shortfall, box, vectorized=True)
+    minimum, terms = 0.0 if optimum.proved else None, AllocationTerms(optimum)
+    return Problem(name or problem.name, shortfall, box, minimum, vectorized=True, terms=terms)

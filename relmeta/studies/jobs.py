@@ -5,7 +5,7 @@ Each job carries its own seed, so the numbers do not depend on which worker runs
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any, NamedTuple, TypedDict
 
@@ -15,7 +15,8 @@ from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
 from .._common import Array, Seed, require
-from ._checkpoint import Checkpoint
+from ..optimize import as_method, is_pair
+from ._checkpoint import Checkpoint, Result
 from ._fingerprint import watching_files
 
 
@@ -28,10 +29,10 @@ class Running(TypedDict, total=False):
 
 
 class Job(NamedTuple):
-    """A call that returns an array. `key` says in full what it computes."""
+    """A call that returns an array, or a `Result`. `key` says in full what it computes."""
 
     key: str
-    function: Callable[..., Array]
+    function: Callable[..., Array | Result]
     arguments: tuple[Any, ...]
 
 
@@ -42,6 +43,23 @@ def root_seed(rng: Seed) -> int:
     )
 
 
+def labelled(methods: Any, others: Sequence[str] = ()) -> dict[str, Any]:
+    """Give each method a label: its name, or its key in a dict. `others` are names allowed too."""
+    if isinstance(methods, Mapping):
+        given = list(methods.items())
+    else:
+        is_one = isinstance(methods, str) or is_pair(methods) or not isinstance(methods, Iterable)
+        given = [(None, method) for method in ([methods] if is_one else methods)]
+    require(given, "Give at least one method.")
+    by_label = {}
+    for label, method in given:
+        name = method if method in others else as_method(method, others).name
+        label = str(name if label is None else label)
+        require(label not in by_label, f"{label} is entered twice. Use a dict to label them apart.")
+        by_label[label] = method
+    return by_label
+
+
 def run_jobs(
     jobs: Iterable[Job],
     label: str,
@@ -49,7 +67,7 @@ def run_jobs(
     checkpoint: str | os.PathLike | None = None,
     progress: bool | Callable[[float], None] = True,
     read_before: dict[str, str] | None = None,
-) -> list[Array]:
+) -> list[Any]:
     """Return each job's result, in order.
 
     Parameters
@@ -98,8 +116,9 @@ def _pool(workers: int | None) -> Parallel:
 
 
 def _run(
-    index: int, function: Callable[..., Array], arguments: tuple, watched: bool
-) -> tuple[int, Array, dict[str, str]]:
+    index: int, function: Callable[..., Array | Result], arguments: tuple, watched: bool
+) -> tuple[int, Array | Result, dict[str, str]]:
     with ExitStack() as stack:
         files = stack.enter_context(watching_files()) if watched else {}
-        return index, np.asarray(function(*arguments), dtype=float), files
+        result = function(*arguments)
+    return index, result if isinstance(result, dict) else np.asarray(result, dtype=float), files

@@ -1,18 +1,19 @@
 """A fair race: the same problems, the same number of evaluations, many seeds."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import combinations, product
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.optimize import OptimizeResult
 
 from .. import datasets
-from .._common import Array, Seed, Summarised, require, require_count, require_numbers
-from ..optimize import METHODS
+from .._common import Seed, require, require_count, require_numbers
+from ..optimize import MethodError, as_method
 from ..optimize.functions import Problem
 from ..optimize.functions import problem as test_function
 from ..redundancy import PartsProblem, RedundancyProblem
@@ -20,118 +21,17 @@ from ._bbob import bbob
 from ._fingerprint import watching_files
 from ._keys import entrant_key, problem_key
 from ._problems import allocation_problem
-from ._runner import BASELINES, check_baseline, run_once
-from .jobs import Job, Running, root_seed, run_jobs
+from ._runner import Rules, run_once, scored
+from ._terms import Terms
+from .jobs import Job, Running, labelled, root_seed, run_jobs
+from .results import Race
 
-
-def wilson_interval(successes: int, runs: int, level: float = 0.95) -> tuple[float, float]:
-    """Return Wilson's interval for a success rate, as (lower, upper).
-
-    For k `successes` in n `runs` it is (k + z²/2 ± z √(k(n − k)/n + z²/4)) / (n + z²), where z is
-    the normal quantile for the confidence `level`.
-    """
-    require_numbers(successes=successes, runs=runs, level=level)
-    require(0 < level < 1, f"level must lie between 0 and 1, such as 0.95, not {level}.")
-    whole = successes % 1 == runs % 1 == 0
-    require(whole and 0 <= successes <= runs, "Give whole numbers, with successes at most runs.")
-    lower, upper = stats.binomtest(int(successes), int(runs)).proportion_ci(level, "wilson")
-    return lower, upper
-
-
-def holm(p_values: Array) -> Array:
-    """Adjust p-values so that the chance of any false discovery stays at the nominal level."""
-    order = np.argsort(p_values)
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.minimum(adjusted, 1)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Race(Summarised):
-    """The results of `race`.
-
-    Attributes
-    ----------
-    runs : pandas.DataFrame
-        One row per run: `problem`, `method`, `seed`, `value`, `error` (the value less the
-        problem's minimum), `success`, `evaluations`, and `run_length` (evaluations until
-        success; infinite if it never came).
-    curves : pandas.DataFrame
-        Each run's error so far, with one column for each of several evaluation counts.
-    tolerance : float
-    groups : dict
-        Each problem's group, by its name.
-    """
-
-    runs: pd.DataFrame
-    curves: pd.DataFrame
-    tolerance: float
-    groups: dict[str, str] = field(default_factory=dict)
-
-    def targets_reached(self, by_group: bool = False) -> pd.DataFrame:
-        """Return the share of 51 targets, errors from 10² to 10⁻⁸, met by each evaluation count.
-
-        It is averaged over all problems and seeds, with one row for each method.
-        """
-        targets = np.logspace(-8, 2, 51)
-        shares = self.curves.copy()
-        shares[:] = 1 - np.searchsorted(targets, self.curves.to_numpy()) / len(targets)
-        groups = shares.index.get_level_values("problem").map(self.groups).rename("group")
-        return shares.groupby([groups, "method"] if by_group else "method", sort=False).mean()
-
-    def success_rates(self, level: float = 0.95) -> pd.DataFrame:
-        """Return the share of runs within the tolerance, with Wilson intervals."""
-        table = self.runs.groupby(["problem", "method"], sort=False).agg(
-            successes=("success", "sum"), runs=("success", "size"), rate=("success", "mean")
-        )
-        counts = zip(table["successes"], table["runs"], strict=True)
-        table[["lower", "upper"]] = [wilson_interval(*pair, level) for pair in counts]
-        return table
-
-    def run_lengths(self) -> pd.DataFrame:
-        """Return the run-length distribution: the share of runs solved by each evaluation count."""
-        solved = self.curves <= self.tolerance
-        return solved.groupby(["problem", "method"], sort=False).mean().stack().to_frame("solved")
-
-    def convergence(self) -> pd.DataFrame:
-        """Return the quartiles of the error over the seeds, at each evaluation count."""
-        errors = self.curves.stack().groupby(["problem", "method", "evaluations"], sort=False)
-        shares = {"lower": 0.25, "median": 0.5, "upper": 0.75}
-        return pd.DataFrame({name: errors.quantile(q, "nearest") for name, q in shares.items()})
-
-    def rank_tests(self, level: float = 0.05) -> pd.DataFrame:
-        """Compare every two methods on each problem, by Mann-Whitney tests with Holm's correction.
-
-        Runs are ranked by final error, and successful runs by how soon they succeeded.
-        `superiority` is the chance that a run of `first` beats a run of `second`.
-        """
-        rows = []
-        for name, runs in self.runs.groupby("problem", sort=False):
-            keys = [runs["error"].clip(lower=self.tolerance), runs["run_length"]]
-            ranks = runs.groupby(keys).ngroup().groupby(runs["method"], sort=False)
-            for (first, a), (second, b) in combinations(ranks, 2):
-                test = stats.mannwhitneyu(b, a)
-                p_value = np.nan_to_num(test.pvalue, nan=1.0)
-                rows.append((name, first, second, test.statistic / (len(a) * len(b)), p_value))
-        require(rows, "Rank tests need two or more methods.")
-        table = pd.DataFrame(rows, columns=["problem", "first", "second", "superiority", "p_value"])
-        table["p_adjusted"] = holm(table["p_value"].to_numpy())
-        ahead = table["first"].where(table["superiority"] > 0.5, table["second"])
-        return table.assign(winner=ahead.where(table["p_adjusted"] < level, "undecided"))
-
-    def _summary(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
-        rates = self.success_rates()
-        heading = (
-            f"Runs of {rates['runs'].iloc[0]} that came within {self.tolerance:g} of the minimum "
-            f"in {self.curves.columns[-1]:,} evaluations"
-        )
-        table = rates["successes"].unstack("problem")
-        return heading, table.loc[self.runs["method"].unique(), self.runs["problem"].unique()], ()
+Entry = Problem | RedundancyProblem | PartsProblem | str
 
 
 def race(
-    methods: Iterable[Any] | Mapping[str, Any],
-    problems: Iterable[Problem | RedundancyProblem | PartsProblem | str],
+    methods: Any,
+    problems: Entry | Iterable[Entry],
     *,
     seeds: int = 20,
     max_evaluations: int = 20_000,
@@ -146,20 +46,18 @@ def race(
 
     Parameters
     ----------
-    methods : sequence, or dict by label
-        Each is a name (a method of `minimize`, "random", "differential_evolution",
-        "dual_annealing" or "cma-es"), a pair (name, settings), or your own function
-        ``method(fun, bounds, max_evaluations, rng)``. Its `fun` takes a point or an array
-        (variables, points), scores points outside the box as infinite, and ends the run
-        when the budget is spent.
-    problems : sequence
-        Each is a `functions.Problem`, a `RedundancyProblem`, or a name such as "ackley-10"
-        or "bridge". "bbob-5" is the BBOB suite in five variables. That and "cma-es" need the
-        `bench` extra.
-        For a fit, see `likelihood_problem`.
+    methods : one method, a sequence of them, or a dict by label
+        Each is what `minimize` takes: a name, a pair (name, settings), or your own function
+        ``method(fun, bounds, budget, rng)``. If yours fails in some runs, those count with what
+        they had found, and a warning says so.
+    problems : one problem, or a sequence
+        Each is a `functions.Problem`, an allocation problem, or a name such as "ackley-10" or
+        "bridge". "bbob-5" is the BBOB suite in five variables. That and "cma-es" need the `bench`
+        extra. For a fit, see `likelihood_problem`.
     seeds : int
         Runs of each method on each problem.
     max_evaluations : int
+        The budget of each run.
     tolerance : float
         A run succeeds when it comes this close to the problem's minimum.
     move : bool
@@ -176,88 +74,214 @@ def race(
         Finished runs are saved here, and the same call resumes from them. A run is reused
         only if its method, its problem and the files that they read are unchanged.
     progress : bool or callable
+        Show a bar, or report the share done to a function. This, `workers` and `checkpoint` are
+        the keywords in `running`, and none changes the numbers.
+
+    Returns
+    -------
+    Race
     """
     require_count("seeds", seeds)
     require_count("max_evaluations", max_evaluations)
+    require_numbers(tolerance=tolerance)
     require(tolerance >= 0, "tolerance must not be negative.")
-    entrants = _entrants(methods)
-    given = [problems] if isinstance(problems, str | Problem) else list(problems)
-    bundled = (
-        [datasets.load(name) for name in _allocation_names()] if running.get("checkpoint") else []
-    )
-    tasks = {
-        task: isinstance(entry, str) or entry in bundled
-        for entry in given
-        for task in _problems(entry)
-    }
-    if constraints:
-        require(
-            not any(task.constraints for task in tasks),
-            "Give constraints to race or to a Problem, not both.",
-        )
-        tasks = {replace(task, constraints=constraints): False for task in tasks}
-    names = {task.name for task in tasks}
-    require(0 < len(names) == len(tasks) >= len(given), "Give problems, each with its own name.")
+    entrants = labelled(methods)
+    saving = bool(running.get("checkpoint"))
+    tasks, aliases = _tasks(problems, constraints, saving)
     for task in tasks:
-        widths = np.ptp(np.asarray(task.bounds, dtype=float) / 2, axis=-1)
-        require(
-            np.all(widths < 1e307), f"The box of {task.name} is too wide for a race. Narrow it."
-        )
-    marks, root = (
-        np.unique(np.geomspace(1, max_evaluations, 80).round().astype(int)),
-        root_seed(rng),
-    )
+        _check(task, entrants, stop_early)
+
     entrant_keys, problem_keys = dict[str, str](), dict[Problem, str]()
     read = dict[str, str]()
-    if running.get("checkpoint"):
-        entrant_keys = {label: entrant_key(*entry) for label, entry in entrants.items()}
+    if saving:
+        entrant_keys = {label: entrant_key(method) for label, method in entrants.items()}
         with watching_files() as read:  # a problem's key calls it for the first time
-            problem_keys = {task: problem_key(task, is_ours) for task, is_ours in tasks.items()}
+            problem_keys = {task: problem_key(task, bundled) for task, bundled in tasks.items()}
 
+    rules, root = Rules(_marks(max_evaluations), tolerance, move, stop_early), root_seed(rng)
     jobs, index = [], []
-    for task, (label, (method, settings)), seed in product(tasks, entrants.items(), range(seeds)):
-        terms = tolerance, move, stop_early, [root, seed, _number(task.name), _number(label)]
-        key = f"race {entrant_keys.get(label)} {problem_keys.get(task)} {max_evaluations} {terms}"
-        jobs.append(Job(key, run_once, (method, settings, task, marks, *terms)))
-        index.append((task.name, label, seed, task.minimum))
-    results = np.array(run_jobs(jobs, "race", read_before=read, **running))
+    for task, label, number in product(tasks, entrants, range(seeds)):
+        seed = [root, number, _number(task.name), _number(label)]
+        work = f"{entrant_keys.get(label)} {problem_keys.get(task)} {max_evaluations}"
+        key = f"race {work} {(tolerance, move, stop_early, seed)}"
+        # A worker has no use for the reference answer.
+        jobs.append(Job(key, run_once, (entrants[label], replace(task, terms=None), rules, seed)))
+        index.append((task.name, label, number))
+    outcomes = run_jobs(jobs, "race", read_before=read, **running)
+    # A released checkpoint holds the values alone.
+    outcomes = [each if isinstance(each, dict) else {"values": each} for each in outcomes]
 
-    runs = pd.DataFrame(index, columns=["problem", "method", "seed", "minimum"])
-    errors = results[:, 2:] - runs.pop("minimum").to_numpy()[:, None]
-    curves = pd.DataFrame(
-        errors, pd.MultiIndex.from_frame(runs), pd.Index(marks, name="evaluations")
+    result = _gathered(index, outcomes, list(tasks), rules)
+    for note in result.notes:
+        warnings.warn(note, stacklevel=2)
+    lacking = {i: job for i, job in enumerate(jobs) if "point" not in outcomes[i]}
+    return replace(result, _jobs=lacking, _aliases=aliases)
+
+
+def race_of(
+    runs: Mapping[str, Sequence[OptimizeResult]],
+    problem: Problem,
+    max_evaluations: int,
+    tolerance: float = 1e-6,
+) -> Race:
+    """Score runs that you have made yourself, with seeds and starts of your choice, as a race.
+
+    Parameters
+    ----------
+    runs : dict
+        For each label, a list of results of `minimize`.
+    problem : functions.Problem
+        The one that they were run on.
+    max_evaluations : int
+        The budget that they all had.
+    tolerance : float
+        As for `race`.
+
+    Returns
+    -------
+    Race
+    """
+    require(isinstance(problem, Problem), "problem must be a rm.functions.Problem.")
+    require_count("max_evaluations", max_evaluations)
+    is_listed = isinstance(runs, Mapping) and all(
+        isinstance(its, Sequence) for its in runs.values()
     )
-    runs = runs.assign(
-        value=results[:, -1], error=errors[:, -1], success=np.isfinite(results[:, 1])
+    require(is_listed and any(runs.values()), "runs must be a dict of lists of minimize's results.")
+    rules = Rules(_marks(max_evaluations), tolerance, move=False, stop_early=False)
+    index = [(problem.name, label, i) for label, its in runs.items() for i in range(len(its))]
+    results = [run for its in runs.values() for run in its]
+    require(all(hasattr(run, "records") for run in results), "Each run must come from minimize.")
+    require(
+        all(run.nfev <= max_evaluations for run in results),
+        f"A run spent more than {max_evaluations:,} evaluations. Give every run the same budget.",
     )
-    runs = runs.assign(evaluations=results[:, 0].astype(int), run_length=results[:, 1])
-    return Race(runs, curves, tolerance, {task.name: task.group for task in tasks})
+    return _gathered(index, [scored(run, problem, rules) for run in results], [problem], rules)
 
 
-def _entrants(methods: Any) -> dict[str, tuple[Any, dict[str, Any]]]:
-    methods = [methods] if isinstance(methods, str) else methods
-    labelled = methods.items() if isinstance(methods, Mapping) else [(None, m) for m in methods]
-    entrants, known = {}, [*METHODS, *BASELINES]
-    for label, entry in labelled:
-        method, settings = entry if isinstance(entry, tuple) else (entry, {})
+def _marks(budget: int) -> np.ndarray:
+    return np.unique(np.geomspace(1, budget, 80).round().astype(int))
+
+
+def _gathered(index: list[tuple], outcomes: list[dict], tasks: list[Problem], rules: Rules) -> Race:
+    runs, curves = _tables(index, outcomes, tasks, rules.marks)
+    return Race(
+        runs,
+        curves,
+        rules.tolerance,
+        groups={task.name: task.group for task in tasks},
+        points=tuple(each.get("point") for each in outcomes),
+        notes=(*_on_faults(runs, outcomes), *_on_minima(runs, tasks, rules.tolerance)),
+        _terms={task.name: task.terms or Terms(task.minimum) for task in tasks},
+    )
+
+
+def _tasks(
+    problems: Any, constraints: Any, saving: bool
+) -> tuple[dict[Problem, bool], dict[str, str]]:
+    """Return each problem with whether it is bundled, and their names by those they were given."""
+    given = (
+        list(problems)
+        if isinstance(problems, Iterable) and not isinstance(problems, str)
+        else [problems]
+    )
+    bundled = [datasets.load(name) for name in _allocation_names()] if saving else []
+    tasks, aliases = {}, {}
+    for entry in given:
+        for task in _problems(entry):
+            if isinstance(entry, str):
+                aliases[entry] = task.name
+            if constraints:
+                require(not task.constraints, "Give constraints to race or to a Problem, not both.")
+                tasks[replace(task, constraints=constraints)] = False
+            else:
+                tasks[task] = isinstance(entry, str) or entry in bundled
+    names = {task.name for task in tasks}
+    require(0 < len(names) == len(tasks) >= len(given), "Give problems, each with its own name.")
+    return tasks, aliases
+
+
+def _check(task: Problem, entrants: dict[str, Any], stop_early: bool) -> None:
+    widths = np.ptp(np.asarray(task.bounds, dtype=float) / 2, axis=-1)
+    require(np.all(widths < 1e307), f"The box of {task.name} is too wide for a race. Narrow it.")
+    if task.minimum is None:
+        require(not stop_early, f"stop_early needs the minimum of {task.name}, which is not known.")
+    else:
+        require_numbers(minimum=task.minimum)
+    for label, entry in entrants.items():
+        method = as_method(entry)
         require(
-            callable(method) or method in known,
-            f"Unknown method {method!r}. Give a function, or one of: {', '.join(known)}.",
+            method.is_plain or not (task.constraints and "constraints" in method.settings),
+            f"{label} has constraints of its own, and so has {task.name}. Give them to one.",
         )
-        if not callable(method) and method in BASELINES:
-            check_baseline(method, settings)
-        label = str(label or getattr(method, "__name__", method))
-        require(label not in entrants, f"{label} is entered twice. Use a dict to label them apart.")
-        entrants[label] = method, settings
-    require(entrants, "Give at least one method.")
-    return entrants
+
+
+def _tables(
+    index: list[tuple], outcomes: list[dict], tasks: Iterable[Problem], marks: np.ndarray
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return a row for each run, and the curve of its error."""
+    runs = pd.DataFrame(index, columns=["problem", "method", "seed"])
+    labels = pd.MultiIndex.from_frame(runs)
+    rows = np.array([each["values"] for each in outcomes])
+    spent, needed, bests = rows[:, 0], rows[:, 1], rows[:, 2:]
+    minima = runs["problem"].map({task.name: task.minimum for task in tasks}).astype(float)
+    runs["value"] = bests[:, -1]
+    runs["error"] = runs["value"] - minima
+    runs["success"] = np.isfinite(needed)
+    runs["evaluations"] = spent.astype(int)
+    runs["run_length"] = needed
+    if (unknown := minima.isna()).any():
+        runs["success"] = runs["success"].astype("boolean").mask(unknown)
+        runs["run_length"] = runs["run_length"].mask(unknown)
+        best_found = runs.groupby("problem")["value"].transform("min")
+        minima = minima.fillna(best_found.where(np.isfinite(best_found), 0.0))
+    errors = bests - minima.to_numpy()[:, None]
+    return runs, pd.DataFrame(errors, labels, pd.Index(marks, name="evaluations"))
+
+
+def _on_faults(runs: pd.DataFrame, outcomes: list[dict]) -> list[str]:
+    """Say which methods failed. If no run at all finished, there is nothing to keep."""
+    failed = runs.assign(fault=[str(each.get("fault", "")) for each in outcomes]).query(
+        "fault != ''"
+    )
+    notes = []
+    for label, its in failed.groupby("method", sort=False):
+        first, total = its.iloc[0], np.sum(runs["method"] == label)
+        notes.append(
+            f"{len(its)} of the {total} runs of {label} failed, and count with what they had "
+            f"found by then. The first was seed {first['seed']} on {first['problem']}: "
+            f"{first['fault']}"
+        )
+    if len(failed) == len(runs):
+        raise MethodError(
+            f"Every run failed. On {failed['problem'].iloc[0]}, {failed['fault'].iloc[0]}"
+        )
+    return notes
+
+
+def _on_minima(runs: pd.DataFrame, tasks: Iterable[Problem], tolerance: float) -> list[str]:
+    """Say where a run went clearly below what was given as the minimum."""
+    notes, lowest = [], runs.groupby("problem")["value"].min()
+    for task in tasks:
+        if task.minimum is None:
+            continue
+        # A stated minimum is rounded. A reference, or an equality, holds only to a tolerance.
+        rounding = 1e-6 * abs(task.minimum) + 1e-9
+        if task.terms or task.constraints:
+            rounding = 1e-3 * max(1, abs(task.minimum))
+        if lowest[task.name] < task.minimum - max(tolerance, rounding):
+            notes.append(
+                f"On {task.name} a run reached {lowest[task.name]:.6g}, below the minimum of "
+                f"{task.minimum:g} that success is judged by. Give its Problem the true "
+                "minimum=, or minimum=None if that is not known."
+            )
+    return notes
 
 
 def _allocation_names() -> pd.Index:
     return datasets.catalogue().query("kind in ['problem', 'parts']").index
 
 
-def _problems(entry: Problem | RedundancyProblem | PartsProblem | str) -> list[Problem]:
+def _problems(entry: Entry) -> list[Problem]:
     if isinstance(entry, str) and entry in _allocation_names():
         return [allocation_problem(datasets.load(entry))]
     if isinstance(entry, str):

@@ -18,7 +18,7 @@ from relmeta.course import exercise
 from relmeta.course.exercises import EXERCISES, _exercise, _marking
 from relmeta.course.exercises._file import ExerciseFile
 from relmeta.course.exercises._searches import OPTIMISERS
-from relmeta.studies.races import holm
+from relmeta.studies._statistics import holm
 
 ROOT = Path(__file__).parents[2]
 CHECKED = [key for key, each in EXERCISES.items() if each.parts]

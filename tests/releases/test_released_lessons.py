@@ -113,8 +113,8 @@ def short_studies(monkeypatch):
     modules = [module for name, module in sys.modules.items() if name.startswith("relmeta.")]
     for function, ceilings in CEILINGS.items():
         for module in modules:
-            if vars(module).get(function.__name__) is function:
-                monkeypatch.setattr(module, function.__name__, with_ceilings(function, ceilings))
+            for name in [name for name, value in vars(module).items() if value is function]:
+                monkeypatch.setattr(module, name, with_ceilings(function, ceilings))
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,7 @@ from scipy import stats
 
 import relmeta as rm
 from relmeta.studies import glfr_estimates, likelihood_problem, races, summarise_estimates
+from relmeta.studies._statistics import holm
 from relmeta.studies.jobs import Job, run_jobs
 from relmeta.studies.papers.claims import compare_values
 
@@ -154,8 +155,10 @@ def test_race_statistics():
     assert np.all((bands["lower"] <= bands["median"]) & (bands["median"] <= bands["upper"]))
     tests = result.rank_tests()
     assert tests["winner"].tolist() == ["levy-de"] * 3 and tests["superiority"].min() > 0.9
-    assert races.holm(np.array([0.04, 0.01, 0.03])) == pytest.approx([0.06, 0.03, 0.06])
-    assert races.wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=5e-5)  # Newcombe's
+    assert holm(np.array([0.04, 0.01, 0.03])) == pytest.approx([0.06, 0.03, 0.06])
+    assert rm.studies.wilson_interval(81, 263) == pytest.approx(
+        (0.2553, 0.3662), abs=5e-5
+    )  # Newcombe's
 
 
 def test_batched_newton_equals_one_fit_at_a_time():

@@ -13,7 +13,8 @@ from ._marking import Answer, Failed, Part, Void, expect
 
 Shape = Callable[[Array], float]  # a function on the unit cube
 Family = Callable[[np.random.Generator, int], Shape]
-OUR_SEARCHES = ("_", "annealing", "immune_clone", "lambda_", "levy_de")  # not strings or functions
+# The files of relmeta.optimize that a build may not borrow: all but strings and functions.
+OUR_SEARCHES = ("_", "annealing", "immune_clone", "lambda_", "levy_de", "rivals")
 OPTIMISERS = ("scipy.optimize", "cma", *(f"relmeta.optimize.{name}" for name in OUR_SEARCHES))
 
 

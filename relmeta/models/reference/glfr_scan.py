@@ -22,6 +22,8 @@ class GLFRLikelihood(RidgeLikelihood):
     peak can sit wherever that age passes a failure, however early.
     """
 
+    coordinates = ("mix of α and β", "ln H at the median", "ln γ")
+
     def __init__(self, family: Family, data: Lifetimes | Events) -> None:
         super().__init__(family, data)
         self.refuse_if_failures_are_last()

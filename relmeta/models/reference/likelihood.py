@@ -55,6 +55,7 @@ class Likelihood:
     Checkpoint keys hash the instance attributes, with their names and their order.
     """
 
+    coordinates: tuple[str, ...] = ()  # short names for those of `box`
     cut_off = ""  # what to say when an interval reaches the end of the scan
     box: Array  # where heuristics search, one (low, high) per coordinate; any others stay 0
     limits: Array  # how far intervals may reach

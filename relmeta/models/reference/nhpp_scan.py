@@ -18,6 +18,7 @@ class ImprovedNHPPLikelihood(RidgeLikelihood):
     At any maximum ΣM(T) = n, so searches leave the last at 0. For fixed β, ℓ is concave in p.
     """
 
+    coordinates = ("ln β", "share p")
     scanned = "beta"
     cut_off = "The data allow β to reach 0.05 or 20, where the scan stops; so do these intervals."
 

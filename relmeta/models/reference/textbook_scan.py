@@ -16,6 +16,8 @@ from .ridge import RidgeLikelihood
 class ExponentialLikelihood(RidgeLikelihood):
     """Coordinate: ln rate. The maximum is failures / total time watched."""
 
+    coordinates = ("ln rate",)
+
     def __init__(self, family: Family, data: Lifetimes | Events) -> None:
         super().__init__(family, data)
         ends, entries = self.sample.ends, self.sample.entries
@@ -47,6 +49,8 @@ class WeibullLikelihood(RidgeLikelihood):
 
     For a given shape the other has a closed form, and what is left has one peak.
     """
+
+    coordinates = ("ln shape", "ln H at the mean")
 
     def __init__(self, family: Family, data: Lifetimes | Events) -> None:
         super().__init__(family, data)

@@ -24,6 +24,7 @@ LEAST_STRETCHES, MOST_STRETCHES = 1500, 200_000
 class _WaveLikelihood(RidgeLikelihood):
     """Coordinates: asinh(α / α₀), and how far γ is above its least value, in mean rates."""
 
+    coordinates = ("α, on a log scale", "γ, in mean rates")
     floor: ClassVar[float]  # γ must be at least this times α
 
     def __init__(self, family: Family, data: Lifetimes | Events) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 from ...data import Lifetimes
 from ...models import GLFR
 from ..jobs import Running
-from ..monte_carlo import glfr_estimates, summarise_estimates
+from ..monte_carlo import simulated_estimates, summarise_estimates
 from .claims import Claim, Findings, check, compare_values
 
 SIZES = (100, 250, 500, 1000)
@@ -50,7 +50,7 @@ def claims(full: bool, seed: int, running: Running) -> Findings:
     for number, (params, text) in enumerate(TABLES.items(), start=2):
         truth, printed = GLFR(*params), np.array(text.split(), float).reshape(3, 2, 2, len(SIZES))
         for column, size in enumerate(SIZES if full else SIZES[:2]):
-            estimates = glfr_estimates(truth, size, samples, ESTIMATORS, rng=seed, **running)
+            estimates = simulated_estimates(truth, size, samples, ESTIMATORS, rng=seed, **running)
             ours, loglik = summarise_estimates(estimates, truth), estimates["loglik"].unstack(0)
             lower = loglik.rsub(loglik["highest-peak"], axis=0) > 1e-3
             shares[str(params), size] = lower[list(ESTIMATORS[:2])].mean()

@@ -1,6 +1,7 @@
 """Cui, Guo and Guo, sections 2 to 5: the strings, and the nine test functions."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ def _formula_claims() -> list[Claim]:
         functions.levy(np.array(LEVY_SOLUTION.split(), float)),
     )
     rastrigin = float(functions.rastrigin(origin))
-    least = functions.problem("michalewicz", 10).minimum
+    least: Any = functions.problem("michalewicz", 10).minimum
     return [
         compare_values("Eq. 33 at the origin (needs +10n)", as_printed, rastrigin, corrected=0),
         compare_values("Dixon-Price at the origin, the stated minimum", 0, float(at_origin)),

@@ -11,8 +11,8 @@ from ... import datasets
 from ..._common import Array
 from ...optimize import PAPER_SETTINGS, levy_steps, mantegna_sigma
 from ...redundancy import Design, RedundancyProblem, allocate, mpi
+from .._statistics import wilson_interval
 from ..jobs import Job, Running, run_jobs
-from ..races import wilson_interval
 from .claims import Claim, Findings, check, compare_values
 
 # Source, counts, part reliabilities, system reliability, MPI (%), and the three slacks.
