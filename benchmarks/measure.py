@@ -22,13 +22,13 @@ def side_by_side(*calls, repeats=5):
 
 
 @contextlib.contextmanager
-def first_release():
-    """Yield a folder that holds the first release, to put on another process's PYTHONPATH."""
-    sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-    from releases.pin import unpack
+def last_release():
+    """Yield a folder that holds the last release, to put on another process's PYTHONPATH."""
+    sys.path.append(str(Path(__file__).parents[1] / "tests" / "releases"))
+    from pin import unpack
 
     with tempfile.TemporaryDirectory() as folder:
-        unpack("63e801f", folder)
+        unpack("0a325ae", folder)
         yield folder
 
 

@@ -1,4 +1,4 @@
-"""Reading tables: beside calamine and the first release, as they grow, and past the limits."""
+"""Reading tables: beside calamine and the last release, as they grow, and past the limits."""
 
 import os
 import resource
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import first_release, run_watched
+from measure import last_release, run_watched
 
 
 def write(path, size):
@@ -55,13 +55,13 @@ def too_large(folder):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder, first_release() as release:
+    with tempfile.TemporaryDirectory() as folder, last_release() as release:
         for name in "lifetimes.csv", "events.csv", "lifetimes.xlsx":
             write(path := Path(folder, name), 100_000)
             turns = [(seconds(path), seconds(path, package=release)) for _ in range(3)]
             small, before = np.median(turns, axis=0)
             print(
-                f"{name}: {small:.2f} s for 100,000 rows, {small / before:.2f} × the first release"
+                f"{name}: {small:.2f} s for 100,000 rows, {small / before:.2f} × the last release"
             )
             if path.suffix == ".xlsx":
                 alone = np.median([seconds(path, "calamine") for _ in range(3)])
