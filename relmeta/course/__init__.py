@@ -21,6 +21,7 @@ from ._drawing import (
 from ._explorer import Explorer, Prediction, Scene, forgiving
 from ._lab import serve as serve
 from ._picture import Picture, Pointer
+from ._source import show_source
 from .exercises import exercise
 from .exercises._assignment import write_assignment
 from .exercises._class_list import grade_personal, write_marks
@@ -54,6 +55,7 @@ __all__ = [
     "menu",
     "progress_bar",
     "setup",
+    "show_source",
     "slider",
     "some_of",
     "write_assignment",

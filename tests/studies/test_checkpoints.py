@@ -133,7 +133,7 @@ def test_a_problem_that_changes_only_near_its_minimum(race):
     def dimpled(x):
         return x @ x - depth[0] * (x @ x < 0.3)
 
-    check(race, lambda: ["levy-de", Problem("p", dimpled, BOX)], lambda: depth.insert(0, 2.0))
+    check(race, lambda: ["levy-de", Problem("p", dimpled, BOX, None)], lambda: depth.insert(0, 2.0))
 
 
 def test_a_fit_and_a_registered_method(race, monkeypatch):
