@@ -30,9 +30,10 @@ def environment_works() -> bool:
 
 def compile_packages() -> None:
     """Do what pip would, but on every core, and without the packages' own tests."""
-    options = ["-q", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]", str(ENVIRONMENT)]
+    options = ["-q", "-j", "0", "-x", r"site-packages.*[/\\]tests[/\\]"]
+    command = ["compileall", *options, str(ENVIRONMENT), str(ROOT / "relmeta")]
     # Like pip, pass over a file that does not compile: some packages ship such files as data.
-    subprocess.run([PYTHON, "-m", "compileall", *options], capture_output=True)
+    subprocess.run([PYTHON, "-m", *command], capture_output=True)
 
 
 def install(with_tests: bool) -> None:
