@@ -11,10 +11,11 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-pytestmark = pytest.mark.parametrize("page", PAGES, ids=lambda p: f"{p.parent.name}/{p.name}")
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
 @pytest.mark.slow
+@every_page
 def test_examples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     namespace = {"__name__": "example"}
@@ -23,6 +24,7 @@ def test_examples_run(page, monkeypatch):
     plt.close("all")
 
 
+@every_page
 def test_links_exist(page):
     prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
     for link in re.findall(r"\]\(([^)#]+)[^)]*\)", prose):

@@ -17,7 +17,8 @@ def is_ours(value):
 PUBLIC = {
     f"{value.__module__}.{value.__qualname__}": value
     for value in [*pin.public_objects().values(), *rm.optimize.METHODS.values()]
-    if (inspect.isroutine(value) or inspect.isclass(value)) and is_ours(value)
+    if (inspect.isfunction(value) or inspect.ismethod(value) or inspect.isclass(value))
+    and is_ours(value)
 }
 PROPERTIES = {
     name: value for name, value in pin.public_objects().items() if inspect.isdatadescriptor(value)

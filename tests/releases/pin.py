@@ -2,7 +2,7 @@
 
 python tests/releases/pin.py COMMIT
 
-This writes tests/releases/COMMIT/, and tests/test_releases.py holds every later version to it.
+This writes tests/releases/COMMIT/, and test_releases.py holds every later version to it.
 """
 
 import importlib

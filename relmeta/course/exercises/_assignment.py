@@ -5,9 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import nbformat
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-
 from ..._common import require
 from . import EXERCISES
 from ._class_list import ANSWERS, personal_task, read_students, seed_from, table_text
@@ -83,6 +80,10 @@ def write_assignment(
 
 
 def _notebook(name: str, cells: list[Any]) -> str:
+    # nbformat takes seconds to import, which every lesson's first cell would wait for.
+    import nbformat
+    from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
     title = new_markdown_cell(f"# Coursework: {name.replace('lesson', 'lesson ')}")
     imports = _graded(new_code_cell(IMPORTS), "imports", locked=True)
     notebook = new_notebook(cells=[title, imports, *cells], metadata={"kernelspec": KERNEL})
@@ -109,6 +110,8 @@ def _statement(exercise: Exercise) -> str:
 
 
 def _cells(exercise: Exercise, found_by: str, seed: int) -> list[Any]:
+    from nbformat.v4 import new_code_cell, new_markdown_cell
+
     key = exercise.key
     cells = [_graded(new_markdown_cell(_statement(exercise)), f"prompt-{key}", locked=True)]
 
