@@ -1,5 +1,6 @@
 """`fit`: one entry point for the reference, Newton's method and the heuristics."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -76,6 +77,8 @@ def fit(
         allowed = is_search and setting not in ("fun", "bounds", "args", "vectorized")
         require(allowed, f"A fit by {name} takes no setting {setting!r}. Leave it out.")
     require(start is None or method == "newton", "start is used only with method='newton'.")
+    if inspect.isfunction(model) and {"bounds", "rng"} <= set(inspect.signature(model).parameters):
+        raise ValueError(f"An optimiser comes third: fit(data, 'weibull', {model.__name__}).")
     data = as_record(data)
     family = family_of(model, data).fixing(fixed)
     likelihood = likelihood_of(family, data)

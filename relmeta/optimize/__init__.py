@@ -13,6 +13,8 @@ from ._methods import as_method as as_method
 from ._methods import is_pair as is_pair
 from ._minimize import minimize
 from ._plain_method import MethodError
+from ._search import read_bounds as read_bounds
+from ._settings import Setting, settings_of, settings_table
 from .levy_de import levy_steps, mantegna_sigma
 from .rivals import RIVALS
 
@@ -21,9 +23,12 @@ __all__ = [
     "PAPER_SETTINGS",
     "RIVALS",
     "MethodError",
+    "Setting",
     "functions",
     "levy_steps",
     "mantegna_sigma",
     "minimize",
+    "settings_of",
+    "settings_table",
     "strings",
 ]

@@ -1,5 +1,6 @@
 """The one driver: it owns the budget, the history and the callback for every optimiser."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -137,7 +138,16 @@ def minimize(
         search.fault.result = history.result()
     if search.fault:
         raise search.fault
-    return history.result()
+    result = history.result()
+    if chosen.is_plain and _never_moved(result, search):
+        advice = "If it has `low, high = bounds`, that should be `bounds.T`."
+        warnings.warn(f"{chosen.name} seems to have tried only one point. {advice}", stacklevel=2)
+    return result
+
+
+def _never_moved(result: OptimizeResult, search: Search) -> bool:
+    has_room = len(result.population) > 1 and np.any(search.bounds[:, 0] < search.bounds[:, 1])
+    return bool(has_room and len(result.records) == 2 and np.all(result.population == result.x))
 
 
 def _run(method: Method, search: Search, rng: np.random.Generator, history: History) -> None:

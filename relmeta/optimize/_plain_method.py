@@ -13,12 +13,13 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from .._common import Array, plural
-from ._methods import Method
+from ._methods import FORM, Method
 from ._search import Search
 
 ROUNDING = 1e-12  # a point this share of the box beyond a wall counts as on it
 SIZES = ("population", "size")  # the settings that say how many points make a generation
 USUAL_SIZE = 20
+ARGUMENTS = ("fun", "bounds", "budget", "rng")
 
 
 class MethodError(ValueError):
@@ -132,4 +133,8 @@ def _failure(method: Method, search: Search, error: BaseException) -> str:
     own = [step for step in steps if step.filename == steps[0].filename]
     if own and own[-1].line:
         text += f", at `{own[-1].line}`"
-    return f"{text}: {type(error).__name__}: {error}"
+    text += f": {type(error).__name__}: {error}"
+    names = list(inspect.signature(method.function).parameters)
+    if any(name in names and names.index(name) != place for place, name in enumerate(ARGUMENTS)):
+        text += f". Check the order of its arguments: it is called as {FORM}."
+    return text

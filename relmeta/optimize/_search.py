@@ -14,6 +14,7 @@ from ._constraints import Constraints
 # An optimiser yields one state a generation: "points", their "values", and numbers of its own.
 States: TypeAlias = Iterator[dict[str, Any]]
 Item = TypeVar("Item")
+KEPT_SHAPES = 4  # most methods evaluate batches of only a few sizes
 
 
 class SearchOver(BaseException):
@@ -54,11 +55,14 @@ def read_bounds(bounds: Any) -> tuple[Array, Array]:
 
 def reflect(points: Array) -> Array:
     """Fold points back into the unit cube, as if its walls were mirrors."""
-    return np.abs(points - 2 * np.rint(points / 2))
+    half = np.rint(points * 0.5)
+    return np.abs(points - (half + half))  # the distance to the nearest even number
 
 
 def _as_values(answer: Any, count: int) -> Array:
     """Check what the objective returned for so many points, and turn NaN into ∞."""
+    if type(answer) is np.ndarray and answer.dtype == np.float64 and answer.shape == (count,):
+        return np.fmin(answer, np.inf)  # the usual case, which needs no more checks
     values = np.asarray(answer).ravel()
     if values.dtype.kind not in "fiub":
         for value in values.tolist():
@@ -123,6 +127,7 @@ class Search:
         self._width = (
             self._high / self._stretch - self._low / self._stretch + integer / self._stretch
         )
+        self._boxes: dict[tuple[int, ...], list[Array]] = {}
 
         self.start = None
         if x0 is not None:
@@ -154,13 +159,23 @@ class Search:
         return np.where(self._integer, np.minimum(np.floor(stretched), self._high), x)
 
     def to_box(self, points: Array) -> Array:
-        x = self._low + self._width * points
+        points = np.asarray(points)
+        low, width, high = self._boxes.get(points.shape) or self._repeated_box(points.shape)
+        x = width * points
+        x += low
         if self._stretch > 1:
             with np.errstate(over="ignore"):
-                x += self._width * points
+                x += width * points
         if self._has_integers:
             np.floor(x, out=x, where=self._integer)
-        return np.minimum(x, self._high, out=x)
+        return np.minimum(x, high, out=x)
+
+    def _repeated_box(self, shape: tuple[int, ...]) -> list[Array]:
+        """Repeat the box for each point, since NumPy is slow to broadcast a short row."""
+        box = [self._low, self._width, self._high]
+        if len(self._boxes) < KEPT_SHAPES:
+            box = self._boxes[shape] = [np.full(shape, row) for row in box]
+        return box
 
     def first_points(self, size: int, rng: np.random.Generator) -> Array:
         """Draw points uniformly; the first ones are the user's starts, if there are any."""
@@ -180,7 +195,8 @@ class Search:
         """
         if self.is_over:
             raise self.ended()
-        x = asked[: self.budget - self.evaluations]
+        left = self.budget - self.evaluations
+        x = asked if len(asked) <= left else asked[:left]
         if inside is None:
             values = self._values(x)
         else:
@@ -214,7 +230,7 @@ class Search:
         return SearchOver(self)
 
     def _values(self, x: Array) -> Array:
-        given = x.copy(order="K")  # the objective is free to change its argument
+        given = x.copy("K")  # the objective is free to change its argument
         answer = self._fun(given.T) if self._vectorized else [self._fun(row) for row in given]
         return _as_values(answer, len(x))
 

@@ -14,10 +14,11 @@ from ._search import Search, States, reflect
 
 Acceptance: TypeAlias = Callable[[Array, float], Array]
 TARGET_ACCEPTANCE = 0.3  # the share of moves that the adaptive step aims to have accepted
+LEARNING_RATE = 0.5  # an accepted move lengthens it by 42%, and a refused one shortens it by 14%
 
 
 def anneal(
-    search: Search,
+    search: Search,  # the objective, on the unit cube; it ends the run when the budget is spent
     rng: np.random.Generator,
     S: Array,  # the current solution, a point in the unit cube; one row for each walker
     g: Array,  # its value, g(S)
@@ -26,7 +27,7 @@ def anneal(
     neighbourhood: "ProportionalSteps | AdaptiveSteps",
     acceptance: Acceptance,  # `metropolis`
 ) -> States:
-    """The paper's Table 1. `search` keeps the best solution, S*, and ends the run on budget."""
+    """The paper's Table 1. It yields after each temperature. `search` keeps the best, S*."""
     for T in temperatures:
         moves = MoveLog(S)  # only so that the run can be replayed
         for _ in range(repetitions):
@@ -48,7 +49,7 @@ def metropolis(increase: Array, temperature: float) -> Array:
     return np.exp(-np.maximum(increase, 0) / temperature)
 
 
-@quietly
+@quietly  # ∞ − ∞ would warn
 def increase(before: Array, after: Array) -> Array:
     """Return after − before. A move from ∞ to ∞ is no increase, so a lost walker can wander."""
     return np.where(after == before, 0.0, after - before)
@@ -61,7 +62,7 @@ class ProportionalSteps:
         self.step, self.rho = step, rho
 
     def draw(self, S: Array, rng: np.random.Generator) -> Array:
-        return reflect(rng.normal(S, self.step))
+        return reflect(rng.normal(S, self.step))  # a step through a wall bounces back
 
     def after_move(self, accepted: Array) -> None:
         """This rule learns nothing from a move."""
@@ -85,7 +86,7 @@ class AdaptiveSteps:
     def after_move(self, accepted: Array) -> None:
         """Lengthen the step after an accepted move, and shorten it after a refused one."""
         j = self.variable
-        grown = self.steps[:, j] * np.exp(0.5 * (accepted - TARGET_ACCEPTANCE))
+        grown = self.steps[:, j] * np.exp(LEARNING_RATE * (accepted - TARGET_ACCEPTANCE))
         self.steps[:, j] = np.minimum(grown, 1.0)
         self.variable = (j + 1) % self.steps.shape[1]
 

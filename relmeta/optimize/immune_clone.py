@@ -16,7 +16,7 @@ Mutation: TypeAlias = Callable[[Array, Array, float], Array]
 
 
 def clone_and_select(
-    search: Search,
+    search: Search,  # the objective, on the unit cube; it ends the run when the budget is spent
     rng: np.random.Generator,
     N: int,  # antibodies in the population
     M: int,  # clones of each selected antibody
@@ -26,7 +26,7 @@ def clone_and_select(
     code: "BitCode",
     mutate: Mutation,  # `flip_bits`
 ) -> States:
-    """The paper's steps 2 to 4. A low value is a high affinity. `search` ends the run on budget."""
+    """The paper's steps 2 to 4. A low value is a high affinity. It yields each generation."""
     antibodies = code.encode(search.first_points(N, rng))  # (antibodies, variables, bits)
     values = search.evaluate(code.decode(antibodies))
     while True:
@@ -42,15 +42,17 @@ def clone_and_select(
         scores = search.evaluate(tried)
 
         # Each parent gives way to its best clone, if that clone is no worse.
-        best_clones = M * np.arange(n) + scores[: n * M].reshape(n, M).argmin(axis=1)
-        beaten = np.flatnonzero(scores[best_clones] <= values[:n])
-        antibodies[beaten] = clones[best_clones[beaten]]
-        values[beaten] = scores[best_clones[beaten]]
+        families = scores[: n * M].reshape(n, M)  # each parent's clones, in a row
+        best_clones = families.argmin(axis=1) + M * np.arange(n)  # their places among all clones
+        outdone = np.flatnonzero(scores[best_clones] <= values[:n])
+        antibodies[outdone] = clones[best_clones[outdone]]
+        values[outdone] = scores[best_clones[outdone]]
 
         # The newcomers take the place of the m worst.
         antibodies[N - m :] = newcomers
         values[N - m :] = scores[n * M :]
 
+        # This is only so that the run can be replayed.
         replay = {"parents": parents, "clones": clones, "origins": code.decode(parents)}
         replay.update(trials=tried[: n * M], newcomers=tried[n * M :])
         yield {"points": code.decode(antibodies), "values": values, **replay}

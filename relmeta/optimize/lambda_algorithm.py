@@ -21,14 +21,14 @@ FINEST_WINDOW = 1e-15  # a float cannot tell finer cells apart
 
 
 def compare_and_expand(
-    search: Search,
+    search: Search,  # the objective, on the unit cube; it ends the run when the budget is spent
     rng: np.random.Generator,
     N: int,  # strings in the population
     u: int,  # digits for each variable
-    p: float,  # the probability control
-    rule: Rule,
+    p: float,  # probability control: the share of strings that must agree to freeze a digit
+    rule: Rule,  # whom a string is compared with
 ) -> States:
-    """One run, from the whole box. `search` ends it on budget."""
+    """One run, from the whole box. It yields each generation."""
     window = Window(search.dimension, u)
 
     def score(candidates: Array) -> Array:
@@ -43,7 +43,7 @@ def compare_and_expand(
         everyone = np.concatenate([members, offspring])
         scores = np.concatenate([values, score(offspring)])
         members, values = best_distinct(everyone, scores, N)
-        if freeze(members, window, p, rng):
+        if freeze(members, window, p, rng):  # that changes both, so the points have moved
             members, values = best_distinct(members, score(members), N)
 
 
@@ -157,7 +157,8 @@ def lambda_algorithm(
     if population is None:
         # Strings are distinct, so too many of them could never agree on a leading digit.
         room = 5 ** (digits * search.dimension - 1) // 8
-        population = min(600, max(10, min(room, search.budget // (200 + 50 * search.dimension))))
+        affordable = search.budget // (200 + 50 * search.dimension)  # to leave enough generations
+        population = min(600, max(10, min(room, affordable)))
     require_count("population", population, least=2)
 
     one_run = partial(compare_and_expand, search, rng, population, digits, probability, rule)

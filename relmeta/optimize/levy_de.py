@@ -18,7 +18,7 @@ Mutation: TypeAlias = Callable[[Array, Array, Array, float], Array]
 
 
 def evolve(
-    search: Search,
+    search: Search,  # the objective, on the unit cube; it ends the run when the budget is spent
     rng: np.random.Generator,
     M: int,  # the number of points
     alpha: float,  # the size of the Lévy step
@@ -26,8 +26,8 @@ def evolve(
     mutate: Mutation,  # `best_1`
     restarts: bool,
 ) -> States:
-    """The procedure in the paper's section 3. `search` ends the run on budget."""
-    x = search.first_points(M, rng)  # in the unit cube, one a row
+    """The procedure in the paper's section 3. It yields after each generation."""
+    x = search.first_points(M, rng)  # at random, one a row
     f = search.evaluate(x)
     yield {"points": x, "values": f}
     for k, draw in enumerate(draws, start=1):
@@ -38,24 +38,35 @@ def evolve(
         # The Lévy flight (eq. 7): jump from the best point, and stay if that is better.
         best = f.argmin()
         x_best = x[best].copy()
-        v_best = reflect(x_best + alpha * draw.s)
+        v_best = reflect(x_best + alpha * draw.s)  # a step through a wall bounces back
         if alpha > 0:
             f_v = search.evaluate(v_best[None])[0]
             if f_v < f[best]:
                 x[best], f[best] = v_best, f_v
 
         # Differential evolution, for all M points at once.
-        F = draw.F()
+        F = draw.F()  # a constant, unless a range was given to draw it from
         v = reflect(mutate(x[best], x.take(draw.i1, axis=0), x.take(draw.i2, axis=0), F))  # eq. 8
-        u = np.where(draw.from_mutant, v, x)  # crossover: rand < CR, or j = r_d
+        u = np.where(draw.from_mutant, v, x)  # crossover: with the chance CR, and at least once
         f_u = search.evaluate(u)
         better = f_u < f  # selection
+        origins, x = x, x.copy()
+        np.copyto(x, u, where=better[:, None])
+        np.copyto(f, f_u, where=better)
 
-        replay = {"jump": (x_best, v_best), "origins": x, "partners": (draw.i1, draw.i2)}
-        replay.update(factor=F, mutants=v, trials=u, taken=better)
-        x = np.where(better[:, None], u, x)
-        f = np.where(better, f_u, f)
-        yield {"points": x, "values": f, **replay}
+        # All but the first two of these are only so that the run can be replayed.
+        yield {
+            "points": x,
+            "values": f,
+            "jump": (x_best, v_best),
+            "origins": origins,
+            "best": best,
+            "partners": (draw.i1, draw.i2),
+            "factor": F,
+            "mutants": v,
+            "trials": u,
+            "taken": better,
+        }
 
 
 def best_1(best: Array, first: Array, second: Array, mutation: float) -> Array:
@@ -170,8 +181,8 @@ def levy_de(
     ------
     dict
         Each generation's `points` and `values`. After the first, also how they came about: the
-        Lévy `jump`, the `origins`, their `partners`, F as `factor`, the `mutants`, the `trials`,
-        and which were `taken`.
+        Lévy `jump`, the `origins`, the `best` of them, their `partners`, F as `factor`, the
+        `mutants`, the `trials`, and which were `taken`.
     """
     require_count("population", population, least=3)
     require_switch("restarts", restarts)

@@ -52,12 +52,14 @@ def history_plot(
     return ax
 
 
+def _chosen(race: "Race", problem: str | None) -> str:
+    return race.problem_named(problem or race.runs["problem"].iloc[0])
+
+
 def _by_method(
-    table: pd.DataFrame, problem: str | None, ax: Axes
+    table: pd.DataFrame, problem: str, ax: Axes
 ) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
-    problems = list(table.index.unique("problem"))
-    problem = problem or problems[0]
-    require(problem in problems, f"Choose a problem from: {', '.join(problems)}.")
+    require(problem in table.index.unique("problem"), f"This needs the minimum of {problem}.")
     ax.set_title(literal(problem))
     rows = table.xs(problem, level="problem")
     for position, method in enumerate(rows.index.unique("method")):
@@ -83,12 +85,12 @@ def convergence_plot(race: "Race", problem: str | None = None, ax: Axes | None =
     matplotlib Axes
     """
     ax, floor = axes_or_new(ax), max(race.tolerance / 100, 1e-16)
-    for rows, style in _by_method(race.convergence().clip(lower=floor), problem, ax):
+    for rows, style in _by_method(race.convergence().clip(lower=floor), _chosen(race, problem), ax):
         spent = rows.index.get_level_values("evaluations")
         ax.fill_between(spent, rows["lower"], rows["upper"], color=style["color"], alpha=0.15, lw=0)
         ax.plot(spent, rows["median"], **style)
     ax.set(xscale="log", yscale="log", xlabel="evaluations", ylabel="error")
-    of_this_problem = race.runs["problem"] == (problem or race.runs["problem"].iloc[0])
+    of_this_problem = race.runs["problem"] == _chosen(race, problem)
     if race.runs["error"][of_this_problem].isna().all():
         ax.set_ylabel("above the best value found")
     ax.legend(loc="lower left")
@@ -113,7 +115,7 @@ def run_length_plot(race: "Race", problem: str | None = None, ax: Axes | None = 
     matplotlib Axes
     """
     ax = axes_or_new(ax)
-    for rows, style in _by_method(race.run_lengths(), problem, ax):
+    for rows, style in _by_method(race.run_lengths(), _chosen(race, problem), ax):
         ax.step(rows.index.get_level_values("evaluations"), rows["solved"], where="post", **style)
     ax.set(xscale="log", xlabel="evaluations", ylabel="share of runs solved", ylim=(-0.03, 1.03))
     ax.legend(loc="upper left")
@@ -138,7 +140,9 @@ def success_plot(race: "Race", problem: str | None = None, ax: Axes | None = Non
     matplotlib Axes
     """
     ax, labels = axes_or_new(ax), []
-    for height, (rows, style) in enumerate(_by_method(race.success_rates(), problem, ax)):
+    for height, (rows, style) in enumerate(
+        _by_method(race.success_rates(), _chosen(race, problem), ax)
+    ):
         ax.hlines(height, rows["lower"], rows["upper"], style["color"])
         ax.plot(rows["rate"], height, "o", color=style["color"])
         labels.append(style["label"])
@@ -196,7 +200,7 @@ def box_plot(race: "Race", problem: str | None = None, ax: Axes | None = None) -
     """
     ax, results, labels = axes_or_new(ax), race.results(), []
     measures = results.attrs["measures"]
-    problem = problem or next(iter(measures))
+    problem = _chosen(race, problem)
     for height, (rows, style) in enumerate(_by_method(results.to_frame(), problem, ax)):
         found = rows["result"].dropna()
         missing = f" ({len(rows) - len(found)} infeasible)" if len(found) < len(rows) else ""

@@ -4,6 +4,7 @@ from ._bbob import bbob
 from ._problems import allocation_problem, likelihood_problem
 from ._statistics import wilson_interval
 from ._terms import Terms as Terms
+from .jobs import labelled
 from .monte_carlo import simulated_estimates, summarise_estimates
 from .monte_carlo import simulated_estimates as glfr_estimates
 from .papers.claims import Reproduction
@@ -18,6 +19,7 @@ __all__ = [
     "allocation_problem",
     "bbob",
     "glfr_estimates",
+    "labelled",
     "likelihood_problem",
     "race",
     "race_of",

@@ -44,7 +44,14 @@ def root_seed(rng: Seed) -> int:
 
 
 def labelled(methods: Any, others: Sequence[str] = ()) -> dict[str, Any]:
-    """Give each method a label: its name, or its key in a dict. `others` are names allowed too."""
+    """Return one method, or several, as a dict by label, as `race` would label them.
+
+    Parameters
+    ----------
+    methods : one method, a sequence of them, or a dict by label
+    others : sequence of str
+        Names to allow beside those of `minimize`.
+    """
     if isinstance(methods, Mapping):
         given = list(methods.items())
     else:
@@ -67,6 +74,7 @@ def run_jobs(
     checkpoint: str | os.PathLike | None = None,
     progress: bool | Callable[[float], None] = True,
     read_before: dict[str, str] | None = None,
+    **unknown: Any,
 ) -> list[Any]:
     """Return each job's result, in order.
 
@@ -81,6 +89,11 @@ def run_jobs(
     read_before : dict, optional
         Files that were read while the jobs were made, with their hashes.
     """
+    require(
+        not unknown,
+        f"There is no option {', '.join(unknown)}. A method's own settings go in a pair, such as "
+        '("levy-de", {"population": 20}).',
+    )
     jobs = list(jobs)
     saved = None if checkpoint is None else Checkpoint(checkpoint, read_before or {})
     results: list[Any] = [saved.load(job.key) if saved else None for job in jobs]

@@ -115,6 +115,10 @@ def race(
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
     lacking = {i: job for i, job in enumerate(jobs) if "point" not in outcomes[i]}
+    names = [as_method(method).name for method in entrants.values()]
+    aliases |= {
+        name: label for name, label in zip(names, entrants, strict=True) if names.count(name) == 1
+    }
     return replace(result, _jobs=lacking, _aliases=aliases)
 
 
@@ -164,14 +168,18 @@ def _marks(budget: int) -> np.ndarray:
 
 def _gathered(index: list[tuple], outcomes: list[dict], tasks: list[Problem], rules: Rules) -> Race:
     runs, curves = _tables(index, outcomes, tasks, rules.marks)
+    if any("fault" in each for each in outcomes):
+        runs["failed"] = ["fault" in each for each in outcomes]
+    passed = _passed_minima(runs, tasks, rules.tolerance)
+    minima = {task.name: None if task.name in passed else task.minimum for task in tasks}
     return Race(
         runs,
         curves,
         rules.tolerance,
         groups={task.name: task.group for task in tasks},
         points=tuple(each.get("point") for each in outcomes),
-        notes=(*_on_faults(runs, outcomes), *_on_minima(runs, tasks, rules.tolerance)),
-        _terms={task.name: task.terms or Terms(task.minimum) for task in tasks},
+        notes=(*_on_faults(runs, outcomes), *passed.values()),
+        _terms={task.name: task.terms or Terms(minima[task.name]) for task in tasks},
     )
 
 
@@ -247,8 +255,8 @@ def _on_faults(runs: pd.DataFrame, outcomes: list[dict]) -> list[str]:
     for label, its in failed.groupby("method", sort=False):
         first, total = its.iloc[0], np.sum(runs["method"] == label)
         notes.append(
-            f"{len(its)} of the {total} runs of {label} failed, and count with what they had "
-            f"found by then. The first was seed {first['seed']} on {first['problem']}: "
+            f"{len(its)} of the {total} runs of {label} failed. Each keeps the best point that it "
+            f"had found, if any. The first was seed {first['seed']} on {first['problem']}: "
             f"{first['fault']}"
         )
     if len(failed) == len(runs):
@@ -258,9 +266,11 @@ def _on_faults(runs: pd.DataFrame, outcomes: list[dict]) -> list[str]:
     return notes
 
 
-def _on_minima(runs: pd.DataFrame, tasks: Iterable[Problem], tolerance: float) -> list[str]:
+def _passed_minima(
+    runs: pd.DataFrame, tasks: Iterable[Problem], tolerance: float
+) -> dict[str, str]:
     """Say where a run went clearly below what was given as the minimum."""
-    notes, lowest = [], runs.groupby("problem")["value"].min()
+    notes, lowest = {}, runs.groupby("problem")["value"].min()
     for task in tasks:
         if task.minimum is None:
             continue
@@ -269,7 +279,7 @@ def _on_minima(runs: pd.DataFrame, tasks: Iterable[Problem], tolerance: float) -
         if task.terms or task.constraints:
             rounding = 1e-3 * max(1, abs(task.minimum))
         if lowest[task.name] < task.minimum - max(tolerance, rounding):
-            notes.append(
+            notes[task.name] = (
                 f"On {task.name} a run reached {lowest[task.name]:.6g}, below the minimum of "
                 f"{task.minimum:g} that success is judged by. Give its Problem the true "
                 "minimum=, or minimum=None if that is not known."

@@ -31,7 +31,7 @@ class Race(Summarised):
         One row per run: `problem`, `method`, `seed`, `value`, `error` (the value less the
         problem's minimum), `success`, `evaluations`, and `run_length` (evaluations until
         success; infinite if it never came). Where the minimum is not known, `error`, `success`
-        and `run_length` are missing.
+        and `run_length` are missing. If a method failed, `failed` says in which runs.
     curves : pandas.DataFrame
         Each run's error so far, with one column for each of several evaluation counts. Where the
         minimum is not known, it is measured from the best value that any run found.
@@ -53,7 +53,7 @@ class Race(Summarised):
     notes: tuple[str, ...] = ()
     _terms: dict[str, Terms] | None = None  # by problem
     _jobs: dict[int, Job] | None = None  # to run again, for the runs that lack a point
-    _aliases: dict[str, str] | None = None  # a problem's name, by the one it was asked for with
+    _aliases: dict[str, str] | None = None  # the tables' names, by those that race was given
 
     def table(self) -> pd.DataFrame:
         """Return the table that a paper prints: how each method's runs ended on each problem.
@@ -64,11 +64,12 @@ class Race(Summarised):
             Indexed by problem and method: the `best`, `mean`, `worst` and `sd` (with n − 1) of
             the runs, and the `reference`, if any is known. All are in the problem's own terms:
             a reliability, a log-likelihood, or a function's value. Runs that found no feasible
-            point are left out, and a column `feasible` then counts the others. Its
+            point are left out, and a column `feasible` then counts the others; `failed` counts
+            the runs in which a method raised an error, if there were any. Its
             ``to_latex()`` has the digits that tell the results apart.
         """
-        rows = {}
-        for (problem, method), results in self.results().groupby(["problem", "method"], sort=False):
+        rows, every_result = {}, self.results()
+        for (problem, method), results in every_result.groupby(["problem", "method"], sort=False):
             terms = self._terms_of(problem)
             worst, best = results.min(), results.max()
             if not terms.more_is_better:
@@ -83,10 +84,12 @@ class Race(Summarised):
         if table["feasible"].sum() == len(self.runs):
             del table["feasible"]
         else:
-            notes.append("Some runs found no feasible point. The figures are of the others.")
+            notes.append("Only the runs counted as feasible found a point, and are in the figures.")
+        if "failed" in self.runs:
+            table["failed"] = self.runs.groupby(["problem", "method"])["failed"].sum()
         if table["reference"].isna().all():
             del table["reference"]
-        table.attrs["notes"] = tuple(notes)
+        table.attrs.update(every_result.attrs, notes=tuple(notes))
         return table
 
     def results(self) -> pd.Series:
@@ -116,9 +119,10 @@ class Race(Summarised):
             A `Design` for an allocation problem and a `Fit` for a likelihood, each beside its
             reference. Otherwise `x`, `fun`, `nfev`, and the run's `method` and `seed`.
         """
-        runs = self.runs[self.runs["problem"] == self._problem_named(problem)]
+        runs = self.runs[self.runs["problem"] == self.problem_named(problem)]
         if method is not None:
             label, labels = getattr(method, "__name__", method), list(runs["method"].unique())
+            label = label if label in labels else (self._aliases or {}).get(label)
             require(label in labels, f"Choose method= from: {', '.join(labels)}.")
             runs = runs[runs["method"] == label]
         position = runs["value"].idxmin()
@@ -131,7 +135,8 @@ class Race(Summarised):
         search = OptimizeResult(
             x=point.copy(), fun=float(run["value"]), nfev=int(run["evaluations"])
         )
-        search.update(method=run["method"], seed=int(run["seed"]), success=True, message="")
+        search.update(method=run["method"], seed=int(run["seed"]), success=True)
+        search.message = f"The best of {plural(len(runs), 'run')} in a race."
         return terms.result(search, run["method"])
 
     def friedman(self, level: float = 0.05) -> pd.DataFrame:
@@ -191,7 +196,7 @@ class Race(Summarised):
         )
         counts = zip(table["successes"], table["runs"], strict=True)
         table[["lower", "upper"]] = [wilson_interval(*pair, level) for pair in counts]
-        return table
+        return Table(table)
 
     def run_lengths(self) -> pd.DataFrame:
         """Return the run-length distribution: the share of runs solved by each evaluation count."""
@@ -207,14 +212,15 @@ class Race(Summarised):
     def rank_tests(self, level: float = 0.05) -> pd.DataFrame:
         """Compare every two methods on each problem, by Mann-Whitney tests with Holm's correction.
 
-        Runs are ranked by final error, and successful runs by how soon they succeeded.
+        Runs are ranked by final error, and successful runs by how soon they succeeded. Where
+        the minimum is not known, or was passed, they are ranked by value.
         `superiority` is the chance that a run of `first` beats a run of `second`, and a
         `winner` is named if `p_adjusted` is below `level`.
         """
         rows = []
         for name, runs in self.runs.groupby("problem", sort=False):
             keys = [runs["error"].clip(lower=self.tolerance), runs["run_length"]]
-            if runs["error"].isna().any():
+            if self._terms and self._terms[name].reference is None:  # success means nothing
                 keys = [runs["value"]]
             ranks = runs.groupby(keys).ngroup().groupby(runs["method"], sort=False)
             for (first, a), (second, b) in combinations(ranks, 2):
@@ -225,7 +231,16 @@ class Race(Summarised):
         table = pd.DataFrame(rows, columns=["problem", "first", "second", "superiority", "p_value"])
         table["p_adjusted"] = holm(table["p_value"].to_numpy())
         ahead = table["first"].where(table["superiority"] > 0.5, table["second"])
-        return table.assign(winner=ahead.where(table["p_adjusted"] < level, "undecided"))
+        return Table(table.assign(winner=ahead.where(table["p_adjusted"] < level, "undecided")))
+
+    def problem_named(self, problem: Any = None) -> str:
+        """Return a problem's name in the tables, given that, itself, or what `race` was given."""
+        names, name = self._problems, getattr(problem, "name", problem)
+        if problem is None and len(names) == 1:
+            return names[0]
+        name = name if name in names else (self._aliases or {}).get(name)
+        require(name in names, f"Choose a problem= from: {', '.join(map(repr, names))}.")
+        return str(name)
 
     @property
     def _problems(self) -> list[str]:
@@ -239,15 +254,6 @@ class Race(Summarised):
     def _errors(self) -> pd.Series:
         """Each run's error, or its value where the minimum is not known."""
         return self.runs["error"].fillna(self.runs["value"])
-
-    def _problem_named(self, problem: Any) -> str:
-        names = self._problems
-        name = (
-            names[0] if problem is None and len(names) == 1 else getattr(problem, "name", problem)
-        )
-        name = name if name in names else (self._aliases or {}).get(name)
-        require(name in names, f"Choose problem= from: {', '.join(map(repr, names))}.")
-        return str(name)
 
     def _terms_of(self, problem: str) -> Terms:
         return (self._terms or {}).get(problem, Terms(None))

@@ -156,6 +156,7 @@ def by_rows(fun, bounds, budget, rng):
         (lambda fun, bounds: None, {}, "cannot be called as method"),
         (swarm, {"speed": 1}, "swarm has no setting 'speed'. It has: size, inertia, pull"),
         ("random", {"size": 1}, "random has no setting 'size'"),
+        (lambda fun, bounds, rng, budget: rng.random(), {}, "order of its arguments"),
         (None, {}, "Unknown method"),
     ],
 )
@@ -193,3 +194,17 @@ def test_a_function_may_share_a_name_with_the_reference():
         fun(bounds.mean(axis=1))
 
     assert rm.fit(rm.datasets.load("aarset"), "weibull", profile).gap > 0.1
+
+
+def test_the_usual_slips_are_named():
+    def unpacks_by_rows(fun, bounds, budget, rng):
+        low, high = bounds
+        while True:
+            fun(rng.uniform(low, high))
+
+    with pytest.warns(UserWarning, match="only one point.*bounds.T"):
+        rm.minimize(sum, [(-5, 5)] * 2, unpacks_by_rows, max_evaluations=60)
+    with pytest.raises(ValueError, match="comes third"):
+        rm.fit(rm.datasets.load("aarset"), swarm)
+    with pytest.raises(ValueError, match="size.*in a pair"):
+        rm.race(swarm, "sphere-2", size=5)

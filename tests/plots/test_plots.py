@@ -36,7 +36,9 @@ def sound():
         "design": rm.allocate(problem, progress=False),
         "front": rm.front(problem, "cost", progress=False),
         "places": [(0, 0.75, -0.5)],
-        "race": rm.race(["random"], ["sphere-2"], seeds=2, max_evaluations=50, progress=False),
+        "race": rm.race(
+            ["random", "levy-de"], ["sphere-2"], seeds=2, max_evaluations=50, progress=False
+        ),
         "results": {"mine": rm.minimize(np.sum, [(0, 1)], "levy-de", rng=0, max_evaluations=80)},
         "method": "annealing",
         "text": "$5",

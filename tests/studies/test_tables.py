@@ -89,6 +89,18 @@ def test_latex_tells_the_results_apart_and_keeps_text_as_text(race):
     assert "&amp;" in table._repr_html_() and "reliability" in repr(table.iloc[3:6, :2])
 
 
+def test_a_table_keeps_its_digits_when_it_is_rearranged(race):
+    table = race.table()
+    optimum = table.as_text().iloc[3, -1]
+    assert optimum.startswith("0.99995")
+    for other in table.T, table.rename(columns=str.title), table.iloc[3:6].droplevel(0).T:
+        assert f"${optimum}$" in other.to_latex() and "('" not in other.to_latex()
+    assert "$0.99995$" in table.round(5).to_latex()  # and no invented zeros
+    assert r"p\_adjusted" in race.rank_tests().to_latex()
+    assert "multirow" not in table.to_latex(float_format="%.3f")
+    assert repr(table.iloc[:0])
+
+
 def test_friedmans_test(race):
     with pytest.warns(UserWarning, match="too few problems"):
         assert "too few" in repr(race.friedman())
@@ -133,8 +145,10 @@ def test_what_needs_an_unknown_minimum_says_so(race):
 
 def test_a_value_below_the_stated_minimum_is_warned_of():
     with pytest.warns(UserWarning, match="reached -70.*minimum=None"):
-        result = rm.race("levy-de", Problem("p", deep, [(-1, 2)]), **QUICK)
-    assert "minimum=None" in repr(result)
+        result = rm.race(["levy-de", "random"], Problem("p", deep, [(-1, 2)]), **QUICK)
+    assert "minimum=None" in repr(result) and "reference" not in result.table()
+    ours, chance = result.runs["value"].to_numpy().reshape(2, -1)
+    assert result.rank_tests()["superiority"].tolist() == [np.mean(ours[:, None] < chance)]
     with warnings.catch_warnings(action="error"):
         rm.race("levy-de", Problem("p", deep, [(-1, 2)], minimum=-69.99999), **QUICK)
 
@@ -142,6 +156,7 @@ def test_a_value_below_the_stated_minimum_is_warned_of():
 def test_box_plots(race):
     for problem, measure in race.results().attrs["measures"].items():
         assert rm.plots.box_plot(race, problem).get_xlabel() == measure
+    assert rm.plots.box_plot(race, "overspeed").get_xlabel() == "reliability"
     plt.close("all")
 
 
@@ -166,7 +181,9 @@ def test_finished_runs_are_not_lost(tmp_path):
     with pytest.warns(UserWarning, match=r"\d of the 8 runs of flaky failed.*out of luck") as said:
         result = rm.race([flaky, "random"], "sphere-2", **options)
     assert np.isfinite(result.runs["value"]).all() and "flaky" in repr(result)
-    assert len(list(tmp_path.iterdir())) == 16 - int(str(said[0].message)[0])
+    failed = int(str(said[0].message)[0])
+    assert result.table()["failed"].tolist() == [failed, 0]
+    assert len(list(tmp_path.iterdir())) == 16 - failed
     with pytest.raises(ValueError, match="Every run failed.*<lambda> ended without"):
         rm.race(lambda *_: None, "sphere-2", **QUICK)
 
