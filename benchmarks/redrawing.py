@@ -29,6 +29,7 @@ from lab_session import jupyter, opened, run_all, serving, spot, write_notebook 
 REPEATS, RIVAL_REPEATS, MOVES = 5, 3, 15
 # These only compute, on a press of Run or on an upload. Nothing in them follows the pointer.
 NOT_LIVE = {"ablation", "head_to_head", "monte_carlo", "your_data", "your_system", "source"}
+NOT_LIVE.add("playground")  # it has a benchmark of its own
 ARGUMENTS = {"bounding": (np.sin, lambda a, b: np.sin((a + b) / 2) + (b - a) / 2, (0, 6))}
 WATCH = """() => {
   window.seen = { moved: 0, pictures: [] };
@@ -86,7 +87,7 @@ def drain(page):
         count = int(echo.inner_text())
         echo.dispatch_event("click")
         page.locator(".echo", has_text=str(count + 1)).wait_for()
-    page.locator(".relmeta-picture[data-busy=false]").wait_for()
+    page.wait_for_function("!document.querySelector('.relmeta-picture[data-busy=true]')")
     page.wait_for_timeout(150)
 
 

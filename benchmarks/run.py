@@ -12,6 +12,7 @@ NAMES = [
     "bbob_race",
     "reading",
     "redrawing",
+    "playground",
     "coursework",
     "interval_coverage",
     "full_reproduction",

@@ -43,7 +43,8 @@ def smaller(encoded):
 
 def refresh(path):
     notebook = nbformat.read(path, 4)
-    notebook.cells = with_exercises(notebook.cells, int(path.name[:2]))
+    if path.name[:2].isdigit():
+        notebook.cells = with_exercises(notebook.cells, int(path.name[:2]))
     started = time.perf_counter()
     NotebookClient(notebook, store_widget_state=False, record_timing=False).execute()
     seconds = time.perf_counter() - started

@@ -20,6 +20,7 @@ from ._drawing import (
 )
 from ._explorer import Explorer, Prediction, Scene, forgiving
 from ._lab import serve as serve
+from ._moves import draw_move, move_key
 from ._picture import Picture, Pointer
 from ._source import show_source
 from .exercises import exercise
@@ -42,6 +43,7 @@ __all__ = [
     "Scene",
     "as_problem",
     "bounding_scene",
+    "draw_move",
     "exercise",
     "explore",
     "forgiving",
@@ -53,6 +55,7 @@ __all__ = [
     "landscape",
     "log_slider",
     "menu",
+    "move_key",
     "progress_bar",
     "setup",
     "show_source",

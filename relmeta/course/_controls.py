@@ -121,3 +121,33 @@ def button(label: str, action: Callable[[], object], **looks: Any) -> widgets.Bu
 def row(*children: widgets.Widget) -> widgets.HBox:
     shown = [child for child in children if not isinstance(child, Held)]
     return widgets.HBox(shown, layout={"flex_flow": "row wrap"})
+
+
+class Player:
+    """Play, step and scrub through the frames of a recorded run. `slider` holds the frame."""
+
+    def __init__(self) -> None:
+        self.slider = slider("step", 0, 0, 1)
+        # This only counts ticks. Linked to the slider, it would send each move a second time.
+        self.play = widgets.Play(max=10**9, interval=200, show_repeat=False)
+        self.play.observe(self._ticked, "value")
+        back, on = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
+        self.controls = self.play, back, on, self.slider
+
+    def load(self, frames: int, frame: int = 0) -> None:
+        self.slider.max = max(frames - 1, 1)
+        self.slider.value = frame
+
+    def step(self, by: int = 1) -> None:
+        self.slider.value += by
+
+    def _ticked(self, change: Any) -> None:
+        if change.new == 0:  # the stop button
+            self.slider.value = 0
+        elif self.play.playing:
+            self.slider.value = 0 if self._at_the_end else self.slider.value + 1
+            self.play.playing = not self._at_the_end
+
+    @property
+    def _at_the_end(self) -> bool:
+        return bool(self.slider.value == self.slider.max)

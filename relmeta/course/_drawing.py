@@ -36,6 +36,19 @@ def some_of(states: Sequence[dict[str, Any]], most: int = 90) -> list[dict[str, 
     return [states[i] for i in np.unique(picks.astype(int))]
 
 
+def naming_its_failures(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
+    def guarded(point: Array) -> Any:
+        try:
+            return function(point)
+        except Exception as error:
+            raise ValueError(
+                f"Your function failed at the point {np.round(point, 4).tolist()}, which it "
+                f"gets as one array. {type(error).__name__}: {error}"
+            ) from error
+
+    return guarded
+
+
 def as_problem(
     function: Callable[[Array], Any], bounds: Any, variables: int = 0
 ) -> functions.Problem:
@@ -56,16 +69,7 @@ def as_problem(
         Its `fun` takes many points at once, with the variables along the first axis.
     """
     require(bounds is not None, "Give bounds too: one (low, high) pair for each variable.")
-
-    def guarded(point: Array) -> Any:
-        try:
-            return function(point)
-        except Exception as error:
-            raise ValueError(
-                f"Your function failed at the point {np.round(point, 4).tolist()}, which it "
-                f"gets as one array. {type(error).__name__}: {error}"
-            ) from error
-
+    guarded = naming_its_failures(function)
     runs = [
         minimize(guarded, bounds, m, rng=0, max_evaluations=6000)
         for m in ("lambda-refined", "levy-de")
@@ -173,11 +177,11 @@ def growing_histories(
     ax.set(xlim=(0.8 * first, 1.2 * last), ylim=(floor / 3, 5 * highest))
 
     def draw(budget: float) -> None:
-        for name in runs:
+        for position, name in enumerate(runs):
             shown = spent[name] <= budget
             x, y = spent[name][shown], errors[name][shown]
             latest = [-1] if shown.any() else None
-            ax.plot(x, y, color=color_of(name), marker=".", markevery=latest)
+            ax.plot(x, y, color=color_of(name, position), marker=".", markevery=latest)
 
     return draw
 

@@ -17,13 +17,13 @@ import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ..data import Events, Lifetimes, require_kind
 from ..plots import STYLE
 from ..redundancy import PartsProblem, RedundancyProblem
-from ._controls import Controls, button, on_a_step, row, slider
+from ._controls import Controls, Player, button, on_a_step, row
+from ._layers import Layers
 from ._panel import Panel, paragraph, settings_of
 from ._picture import Picture, Pointer
 
@@ -117,12 +117,8 @@ class Explorer(Panel):
         self.image.description = question
         self.verdict = widgets.HTML()
         self._progress = widgets.FloatProgress(max=1, layout={"visibility": "hidden"})
-        self._frame = slider("step", 0, 0, 1)
-        # This only counts ticks. Linked to the slider, it would send each move a second time.
-        self._play = widgets.Play(max=10**9, interval=200, show_repeat=False)
-        self._play.observe(self._ticked, "value")
-        steps = button("Step back", lambda: self.step(-1)), button("Step on", self.step)
-        self._playback = row(self._play, *steps, self._frame)
+        self._player = Player()
+        self._frame, self._playback = self._player.slider, row(*self._player.controls)
         self._lay_out(how)
 
         self._defaults = {
@@ -183,18 +179,7 @@ class Explorer(Panel):
 
     def step(self, by: int = 1) -> None:
         """Move a recorded run on `by` so many frames, or back if that is negative."""
-        self._frame.value += by
-
-    def _ticked(self, change: Any) -> None:
-        if change.new == 0:  # the stop button
-            self._frame.value = 0
-        elif self._play.playing:
-            self._frame.value = 0 if self._at_the_end else self._frame.value + 1
-            self._play.playing = not self._at_the_end
-
-    @property
-    def _at_the_end(self) -> bool:
-        return bool(self._frame.value == self._frame.max)
+        self._player.step(by)
 
     def redraw(self) -> None:
         """Draw whatever moves again, from the live controls' values."""
@@ -216,7 +201,7 @@ class Explorer(Panel):
     def reset(self) -> None:
         """Put every control back to its first value, and make the scene anew."""
         with self.holding():
-            self._play.playing = False
+            self._player.play.playing = False
             for control, value in self._defaults.items():
                 control.value = value
         self.run()
@@ -286,41 +271,23 @@ class Explorer(Panel):
         self._playback.layout.display = None if self.scene.frames else "none"
         self.live |= {"frame": self._frame} if self.scene.frames else {}
         with self.holding():
-            self._frame.value = 0
-            self._frame.max = max(self.scene.frames - 1, 1)
+            self._player.load(self.scene.frames)
 
     def _draw_background(self) -> None:
-        self.figure.set_dpi(200 if self.image.dense else 100)
         for artist in self.scene.secret:
             artist.set_visible(isinstance(artist, Axes) or not self.waiting)
-        self._canvas = FigureCanvasAgg(self.figure)
-        self._canvas.draw()
-        self.figure.set_layout_engine("none")  # or a second drawing would shift the panels
-        self._background = self._canvas.copy_from_bbox(self.figure.bbox)
-        for ax in self.figure.axes:
-            ax.set_autoscale_on(False)
-        self._still_artists = set(self._artists())
+        self._layers = Layers(self.figure, self.image.dense)
 
     def _sharpen(self, _: Any) -> None:
         if self._built:
             self._draw_background()
             self.redraw()
 
-    def _artists(self) -> list[Artist]:
-        return [artist for ax in self.figure.axes for artist in ax.get_children()]
-
     def _draw(self) -> None:
-        self._canvas.restore_region(self._background)
         text = ""
-        try:
+        with self._layers.moving(hidden=self.scene.secret if self.waiting else ()):
             if not (self.waiting and self.prediction and self.prediction.veil):
                 text = self.scene.draw(**{name: c.value for name, c in self.live.items()})
-        finally:
-            moving = [artist for artist in self._artists() if artist not in self._still_artists]
-            for artist in sorted(moving, key=lambda artist: artist.zorder):
-                if not (self.waiting and artist.axes in self.scene.secret):
-                    self.figure.draw_artist(artist)
-                artist.remove()
         self.image.active = bool(self.scene.grab) and not self.waiting
         self.image.show(self.figure)
         if self.prediction and self.waiting:
@@ -355,11 +322,16 @@ def forgiving(make: Callable[Arguments, Explorer]) -> Callable[Arguments, Explor
     @functools.wraps(make)
     def guarded(*arguments: Arguments.args, **options: Arguments.kwargs) -> Explorer:
         try:
-            given = inspect.signature(make).bind(*arguments, **options).arguments
+            call = inspect.signature(make).bind(*arguments, **options)
+            given = call.arguments
+            if "function" in call.signature.parameters and callable(given.get("data")):
+                # The call was (function, bounds), as for the explorers that take no data.
+                given["bounds"] = given.get("function", given.get("bounds"))
+                given["function"] = given.pop("data")
             for name, kind in EXPECTED.items():
                 if given.get(name) is not None:
                     require_kind(name, given[name], kind)
-            return make(*arguments, **options)
+            return make(*call.args, **call.kwargs)
         except Exception as error:
             fault = error
 

@@ -24,8 +24,12 @@ def paragraph(body: str) -> str:
 class Panel:
     """A widget that shows its errors, and leaves its latest picture in a saved notebook."""
 
+    still_width = 820  # pixels
+
     def __init__(self, question: str) -> None:
-        self.question = widgets.HTML(paragraph(f"<b>Predict first.</b> {escape(question)}"))
+        self.question = widgets.HTML(
+            question and paragraph(f"<b>Predict first.</b> {escape(question)}")
+        )
         self.status = widgets.HTML()
         self.error: Exception | None = None
         self.widget = widgets.VBox()
@@ -77,7 +81,7 @@ class Panel:
 
     def _still(self) -> dict[str, Any]:
         picture = base64.b64encode(self.picture()).decode()
-        return {LATEST: {"caption": self.caption(), "picture": picture, "width": 820}}
+        return {LATEST: {"caption": self.caption(), "picture": picture, "width": self.still_width}}
 
     def _repr_mimebundle_(self, **options: Any) -> Bundle:
         return with_still(

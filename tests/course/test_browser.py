@@ -1,7 +1,10 @@
 """The course in JupyterLab, in a real browser."""
 
 import os
+import re
+import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from lab_session import (
@@ -11,6 +14,7 @@ from lab_session import (
     drag,
     drag_between,
     jupyter,
+    knob,
     opened,
     panel,
     run_all,
@@ -256,3 +260,95 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, folder, tmp_p
         upload(bad)
         expect(box.get_by_role("alert")).to_contain_text("Row 3, column 'time': '<i>$x$</i>'")
         expect(box.get_by_text("Download the report")).to_have_count(0)
+
+
+def ending(method, **settings):
+    """Return a run as the playground would make it, and the words that it would show."""
+    problem = rm.functions.problem("rastrigin").moved(rng=0)
+    options = {"rng": 0, "max_evaluations": 5000, "vectorized": True, "record": True}
+    run = rm.minimize(problem.fun, problem.bounds, method, **options, **settings)
+    course = [run.records.tolist(), run.nfev, run.nit, run.states[-1]["points"].tolist()]
+    return course, f"The run ends at {run.fun:.6g}"
+
+
+def same_in_python(playground, capsys):
+    toggle = playground.get_by_role("button", name="The same in Python")
+    toggle.click()
+    expect(playground.locator("textarea")).to_be_visible()
+    capsys.readouterr()
+    exec(playground.locator("textarea").input_value(), {})
+    toggle.click()
+    return capsys.readouterr().out
+
+
+def test_every_setting_of_the_playground_changes_the_run(server, folder):
+    cell = "explore.playground(max_evaluations=5000)"
+    write_notebook(folder / "my course" / "knobs.ipynb", cell)
+    with opened(*server, "knobs.ipynb", height=768) as page:
+        run_all(page)
+        playground = panel(page, "The same in Python")
+        code = playground.locator("textarea")
+        for method in rm.optimize.METHODS:
+            playground.get_by_label("method").select_option(method)
+            usual, usual_words = ending(method)
+            for setting, default in rm.optimize.settings_of(method).items():
+                expect(code).to_have_value(re.compile(rf"\n    '{method}',"))
+                expect(playground).to_contain_text(usual_words)
+                # With the keyboard, go to an end of the range, or one step from "auto".
+                moves = {"Home": setting.values[0], "End": setting.values[-1]}
+                if default is None:
+                    moves = {"ArrowRight": setting.values[1]} | moves
+                runs = {
+                    key: ending(method, **{setting.name: value}) for key, value in moves.items()
+                }
+                key = next(key for key, (course, _) in runs.items() if course != usual)
+                before = playground.locator("img").get_attribute("src")
+                knob(playground, setting.name).press(key)
+                expect(code).to_have_value(re.compile(rf"'{setting.name}': {moves[key]!r}"))
+                expect(playground).to_contain_text(runs[key][1])
+                if setting.name not in ("restarts", "patience"):  # these may show only later on
+                    expect(playground.locator("img")).not_to_have_attribute("src", before)
+                playground.get_by_role("button", name="Ours").click()
+
+
+@pytest.mark.parametrize(
+    ("application", "route"), [("jupyterlab", "lab/tree"), ("notebook", "notebooks")]
+)
+def test_the_playground_fits_compares_stops_and_saves(application, route, tmp_path, capsys):
+    shutil.copy(Path(__file__).parents[2] / "notebooks" / "playground.ipynb", tmp_path)
+    with (
+        serving(jupyter(application), tmp_path) as server,
+        opened(*server, "playground.ipynb", height=768, route=route) as page,
+    ):
+        run_all(page)
+        playground = panel(page, "Step back")
+
+        def press(name):
+            playground.get_by_role("button", name=name).click()
+
+        page.mouse.click(*spot(playground, 0.15, 0.2))
+        expect(playground.get_by_role("button", name="Random start")).to_be_visible()
+        press("Pin as A")
+        knob(playground, "mutation").press("Home")
+        expect(playground.locator("textarea")).to_have_value(re.compile("'mutation': 0.1"))
+        a, b = (line.split()[0] for line in same_in_python(playground, capsys).splitlines())
+        expect(playground).to_contain_text(f"A ends at {a}. B ends at {b}.")
+        box = playground.bounding_box()
+        assert box["height"] < 640 and box["x"] + box["width"] < 1366
+
+        press("Compare")
+        expect(playground).to_contain_text("Mann-Whitney")
+        medians = re.findall(r"^([AB]) +(\S+)$", same_in_python(playground, capsys), re.MULTILINE)
+        for side, median in medians:
+            expect(playground).to_contain_text(f"{side}: median {median};")
+        assert len(medians) == 2
+
+        knob(playground, "evaluations").press("End")
+        press("Sweep")
+        expect(playground).to_contain_text("leads so far")  # results appear as they come
+        press("Stop")
+        expect(playground).to_contain_text("Stopped after")
+        settle(playground)
+        save(page)
+    saved = (tmp_path / "playground.ipynb").read_text("utf-8")
+    assert "Stopped after" in saved and "mutation=0.1" in saved and "widget-view" not in saved

@@ -10,17 +10,20 @@ import nbformat
 import numpy as np
 import pytest
 from PIL import Image
+from swarm import swarm
 
 import relmeta as rm
 from relmeta import course
 from relmeta.course import Explorer, Held, Pointer, Scene, explore, slider
+from relmeta.optimize import _minimize as driver
 
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 READING_ORDER = re.findall(
     r"^\| \[.*?\]\(notebooks/(\w+\.ipynb)", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE
 )
-EXPLORERS = [name for name in explore.__all__ if name not in ("source", "your_data", "your_system")]
+PANELS = ("source", "playground", "your_data", "your_system")
+EXPLORERS = [name for name in explore.__all__ if name not in PANELS]
 ARGUMENTS = {"bounding": (np.sin, lambda a, b: np.sin((a + b) / 2) + (b - a) / 2, (0, 6))}
 SQUARE = [(-1, 1), (-1, 1)]
 # The size of a study. It goes to both its ends, but stays low while the other settings move.
@@ -254,7 +257,58 @@ def test_a_stored_notebook(path):
             caption, picture = cell.outputs[-2:]
             assert caption.data["text/html"] and picture.data["image/png"]
             assert 'role="alert"' not in caption.data["text/html"]
-    assert all(word in notebook.cells[0].source for word in ("Goals", "Prerequisites", "Time"))
     assert all((path.parent / link).exists() for link in re.findall(r"\]\((\w+\.ipynb)", text))
+    if path.name == "playground.ipynb":
+        return
+    assert all(word in notebook.cells[0].source for word in ("Goals", "Prerequisites", "Time"))
     following = READING_ORDER[READING_ORDER.index(path.name) + 1 :]
     assert not following or following[0] in notebook.cells[-1].source
+
+
+def valley(point):
+    return (1 - point[0]) ** 2 + 10 * (point[1] - point[0] ** 2) ** 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "arguments", "settings"),
+    [
+        ("lambda_run", (), {"population": 20, "digits": 2, "max_evaluations": 3000}),
+        ("annealing_walk", (valley, SQUARE), {"walkers": 3, "step": 0.2, "repetitions": 4}),
+        ("antibodies", (valley, SQUARE), {"bits": 6, "clones": 4, "gray": True}),
+        ("evolution", (), {"population": 12, "generations": 30}),
+        ("evolution", (None, swarm), {"size": 12, "max_evaluations": 200}),
+        ("probability_control", (), {"population": 10, "max_evaluations": 300}),
+        ("ablation", (), {"population": 8, "generations": 5}),
+        ("head_to_head", (), {"methods": [swarm, "random"], "size": 10}),
+        ("luck", (), {"methods": {"mine": (swarm, {"size": 9})}}),
+        ("four_searches", (), {"methods": [swarm, "cma-es"]}),
+    ],
+)
+def test_an_explorer_takes_settings_and_the_readers_method(name, arguments, settings, monkeypatch):
+    """The settings reach `minimize`, and a question about our own run is not asked of theirs."""
+    seen = []
+
+    def noting(method, search, *rest):
+        seen.append(method.settings | {"method": method.function, "max_evaluations": search.budget})
+        return run(method, search, *rest)
+
+    run = driver._run
+    monkeypatch.setattr(driver, "_run", noting)
+    explorer = getattr(explore, name)(*arguments, **settings)
+    explorer.commit()
+    explorer.step(3)
+    assert explorer.error is None and explorer.picture()
+    assert name in ("ablation", "luck") or "Predict" not in explorer.question.value
+    wanted = {key: value for key, value in settings.items() if key != "methods"}
+    if "methods" in settings or swarm in arguments:
+        wanted["method"] = swarm
+    assert any(wanted.items() <= each.items() for each in seen)
+
+
+@pytest.mark.slow
+def test_a_method_can_race_itself():
+    explorer = explore.head_to_head()
+    explorer.settings["second"].value = "levy-de"
+    explorer.run()
+    assert "levy-de against levy-de again" in explorer.status.value

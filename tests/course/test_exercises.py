@@ -414,7 +414,7 @@ def test_hints_and_solutions_come_when_asked_for(capsys):
 
 
 def test_lessons_hold_their_exercises_and_none_of_the_answers():
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+    for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb")):
         cells = nbformat.read(path, 4).cells
         own = [each for each in EXERCISES.values() if each.lesson == int(path.name[:2])]
         own = [each for each in own if each.kind != "personal"]
@@ -442,3 +442,18 @@ def test_the_code_in_exercise_files_passes_ruff(tmp_path):
     command = [sys.executable, "-m", "ruff", "check", "--ignore=W391", *options, str(tmp_path)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("key", ["1e", "2e", "4e", "5e", "6e"])
+def test_a_built_search_runs_wherever_ours_do(key, capsys):
+    build = exercise(key)
+    mine = build.or_solution(build._compiled(build._starter))
+    assert "stands in" in capsys.readouterr().out and build.or_solution(sum) is sum
+    options = {"rng": 0, "max_evaluations": 400}
+    assert rm.minimize(rm.functions.sphere, [(-1, 2)] * 2, mine, **options).fun < 0.1
+    assert 0 <= rm.fit(rm.datasets.load("aarset"), "weibull", mine, **options).gap < 2
+    assert rm.allocate(rm.datasets.load("overspeed"), mine, **options).feasible
+    assert not rm.race(mine, "sphere-2", seeds=1, progress=False, **options).notes
+    truth = rm.Weibull(2, 9)
+    found = rm.studies.simulated_estimates(truth, 20, 1, mine, progress=False, **options)
+    assert found.notna().all(axis=None)

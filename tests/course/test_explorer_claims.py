@@ -110,13 +110,15 @@ def test_ranges_stay_open_near_a_peak_while_the_gap_closes():
     assert late[2] >= early[2] and late[-1] < early[-1] / 30
 
 
-def test_the_papers_steps_are_accepted_and_freeze_where_adaptive_ones_arrive():
+def test_the_papers_rule_is_sensitive_to_the_first_step_and_the_adaptive_one_is_not():
     explorer = opened(explore.annealing_walk)
-    arrived = {
-        rule: np.mean([numbers(said(explorer, rule=rule, seed=seed))[1] for seed in SEEDS])
-        for rule in ("adaptive", "proportional")
-    }
-    assert arrived["proportional"] < 2 and arrived["adaptive"] > 9
+
+    def arrived(rule, step):
+        runs = (said(explorer, rule=rule, step=step, seed=seed) for seed in SEEDS[:4])
+        return np.mean([numbers(text)[1] for text in runs])
+
+    assert min(arrived("adaptive", 0.03), arrived("adaptive", 0.3)) > 9
+    assert arrived("proportional", 0.3) > 6 and arrived("proportional", 0.03) < 2
     explorer.scene.draw(frame=explorer.scene.frames - 1)
     accepted = explorer.figure.axes[1].lines[-1].get_ydata()
     assert np.nanmedian(accepted) == approx(0.9, abs=0.07)
@@ -218,3 +220,33 @@ def test_tied_models_differ_most_at_young_ages():
     explorer = opened(explore.deciding)
     young, middle = (numbers(said(explorer, age=age))[1:3] for age in (100, 2500))
     assert young[1] / young[0] > 3 and middle[1] / middle[0] < 1.2
+
+
+# A verdict that names a hidden constant says what happens when that is changed.
+
+
+def test_more_strings_bring_lambda_closer_to_the_top():
+    aarset = rm.datasets.load("aarset")
+
+    def median_gap(**settings):
+        options = {"max_evaluations": 6000, **settings}
+        return np.median([rm.fit(aarset, "glfr", "lambda", rng=s, **options).gap for s in SEEDS])
+
+    assert median_gap(population=50) < median_gap() / 10
+
+
+def test_with_600_strings_freezing_early_wins():
+    explorer = opened(explore.probability_control, population=600)
+    early, late = (numbers(said(explorer, probability=p))[-1] for p in (0.3, 0.8))
+    assert early < late
+
+
+def test_with_200_moves_most_walkers_arrive_from_a_small_step():
+    explorer = opened(explore.annealing_walk, repetitions=200)
+    assert np.mean([numbers(said(explorer, seed=seed))[1] for seed in SEEDS[:3]]) > 6
+
+
+def test_a_low_crossover_and_a_larger_budget_overturn_the_head_to_head():
+    methods = {"low CR": ("levy-de", {"recombination": 0.1}), "cloning": "immune-clone"}
+    options = {"seeds": 10, "max_evaluations": 10_000, "move": True, "progress": False}
+    assert rm.race(methods, "rastrigin-10", **options).rank_tests()["winner"].item() == "low CR"

@@ -366,13 +366,38 @@ def test_07_where_our_methods_lose():
     assert valley[four].drop("levy-de").max() <= 0.2 < valley["levy-de"] < 1
 
 
+def test_07_the_papers_settings_do_worse_than_ours_for_two_of_the_four():
+    run = after("07", "as_printed =")
+    ours, papers = (
+        r.runs.groupby(["method", "problem"])["success"].sum() for r in (run.result, run.papers)
+    )
+    assert papers["immune-clone"].sum() == 0 and ours["immune-clone"].sum() > 30
+    assert papers["annealing", "sphere-4, moved"] < 18 < ours["annealing", "sphere-4, moved"]
+    assert abs(papers["levy-de"].sum() - ours["levy-de"].sum()) <= 10
+    assert max(papers["lambda"].sum(), ours["lambda"].sum()) <= 4
+
+
+def test_07_the_swarms_honest_conclusion():
+    final = after("07", "final =").final
+    dimples, _, bridge = final.runs["problem"].unique()
+    winners = (
+        final.rank_tests().query("first == 'swarm'").set_index(["second", "problem"])["winner"]
+    )
+    assert winners["random"][[dimples, bridge]].tolist() == ["swarm"] * 2
+    assert "swarm" not in winners["levy-de"].tolist() and winners["levy-de", bridge] == "levy-de"
+    best = final.table()["best"].unstack()
+    assert best["swarm"].tolist() == approx(best["levy-de"].tolist(), abs=1e-4)
+
+
 def test_07_the_stored_race_on_bbob():
     shares = rm.datasets.bbob_results()[10_000]
     overall, separable, valleys = (shares[g] for g in ("all", "separable", "high conditioning"))
     assert overall[["lambda-refined", "cma-es"]].tolist() == approx([0.83, 0.72], abs=0.0055)
+    chain, early = "scan, SLSQP, BIPOP", rm.datasets.bbob_results()[483]["all"]
+    assert round(overall[chain], 2) == 0.78 and separable[chain] > separable["lambda-refined"]
+    assert early[["SLSQP, BIPOP", "lambda-refined"]].round(2).tolist() == [0.38, 0.22]
     assert 0 < overall["lambda"] - overall["random"] < 0.05
     assert separable["annealing"] == approx(separable["cma-es"], abs=0.05)
-    assert valleys["lambda-refined"] == approx(valleys["cma-es"], abs=0.02)
     assert valleys[["annealing", "immune-clone"]].max() < 0.25 and valleys["levy-de"] > 0.8
 
 

@@ -199,3 +199,9 @@ def save(page):
         lambda response: response.request.method == "PUT" and ".ipynb" in response.url
     ):
         page.keyboard.press("Control+s")
+
+
+def knob(playground, name):
+    """Return the slider's handle or the menu for one of the playground's settings."""
+    label = playground.page.locator(".widget-label", has_text=re.compile(rf"(^|: ){name}$"))
+    return playground.locator(".widget-inline-hbox", has=label).locator(".noUi-handle, select")

@@ -146,6 +146,15 @@ class Exercise:
             except Failed as fault:
                 raise AssertionError(str(fault)) from None
 
+    def or_solution(self, answer: Answer) -> Answer:
+        """Return your function, or the worked solution's while yours is still the empty starter."""
+        require(self._answer and callable(answer), "Pass your function itself, without calling it.")
+        steps = getattr(getattr(answer, "__code__", None), "co_code", None)
+        if self._answer and steps == self._compiled(self._starter).__code__.co_code:
+            print(f"{self._name} is still empty, so the worked solution stands in for it.")
+            return self._answer
+        return answer
+
     def hint(self) -> None:
         """Print the next hint."""
         print(self._next_hint(self._hints_given))

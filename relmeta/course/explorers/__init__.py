@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from ..playground import playground
 from ._annealing import annealing_walk, glfr_shapes, monte_carlo
 from ._fitting import constant_hazard, deciding, fit_by_hand, four_searches, newton_start
 from ._lambda import lambda_run, moved_optimum, probability_control
@@ -43,6 +44,7 @@ __all__ = [
     "newton_start",
     "overhaul",
     "parts_by_hand",
+    "playground",
     "probability_control",
     "proof",
     "source",
@@ -61,8 +63,8 @@ def source(explorer: Callable[..., Any]) -> None:
     explorer : function
         One of this module's, not called, as in ``explore.source(explore.digits)``.
     """
-    if explorer in (your_data, your_system):
-        raise ValueError('An upload panel shows its own code, under "The same in Python".')
+    if explorer in (playground, your_data, your_system):
+        raise ValueError('This panel shows its own code, under "The same in Python".')
     module = inspect.getsource(sys.modules[explorer.__module__])
     heading = module.split("\n\n\n")[0]
     _docstring, imports = heading.split("\n\n", 1)

@@ -15,10 +15,12 @@ from relmeta.course import (
     Progress,
     Scene,
     as_problem,
+    draw_move,
     forgiving,
     grid_over,
     landscape,
     menu,
+    move_key,
     slider,
     some_of,
 )
@@ -62,7 +64,9 @@ def glfr_shapes() -> Explorer:
 
 
 @forgiving
-def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Explorer:
+def annealing_walk(
+    function: Callable | None = None, bounds: Any = None, **settings: Any
+) -> Explorer:
     """Drop twelve walkers on a function of two variables, and play them as they cool.
 
     Parameters
@@ -72,6 +76,8 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
         negative log-likelihood on Aarset's data.
     bounds : two (low, high) pairs, optional
         The range of each variable. Give it with `function`.
+    **settings
+        Any settings of the method "annealing", in place of this explorer's own.
     """
     times = rm.datasets.load("aarset").times
 
@@ -91,23 +97,40 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
     cost, box = (own.fun, own.bounds) if own else (aarset_cost, np.array([(-7, -1.5), (-4.2, -3)]))
     grid = grid_over(box, 80)
     heights = cost(grid)
+    is_quiz = not (own or settings)
+    temperatures = dict.fromkeys([settings.pop("start_temperature", 1.0), 1.0, 10.0, 0.1, 0.001])
+    steps = dict.fromkeys([settings.pop("step", 0.03), 0.03, 0.1, 0.3])
+    controls = {
+        "rule": menu(
+            "step rule",
+            {"proportional to T (paper)": "proportional", "adaptive (ours)": "adaptive"},
+        ),
+        "step": menu("first step", list(steps)),
+        "temperature": menu("first temperature", list(temperatures)),
+        "cooling": slider("cooling ρ", settings.pop("cooling", 0.8), 0.3, 0.95, 0.05),
+        "seed": slider("seed", 0, 0, 20),
+        "start": Held("start", tuple(box.mean(1).tolist()) if own else (-5.0, -3.5)),
+    }
+    controls["rule"].value = settings.pop("step_rule", "proportional")
+    walkers = settings.pop("walkers", 12)
 
     def scene(
         figure: Figure,
         temperature: float,
         cooling: float,
         rule: str,
+        step: float,
         seed: int,
         start: Any,
         progress: Progress,
     ) -> Scene:
-        settings: dict = {
+        options: dict = {
             "start_temperature": temperature,
             "final_temperature": temperature * 1e-4,
             "cooling": cooling,
             "step_rule": rule,
-            "step": 0.03,
-            "walkers": 12,
+            "step": step,
+            "walkers": walkers,
             "repetitions": 20,
             "max_evaluations": 10**5,
         }
@@ -116,15 +139,15 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
             box,
             "annealing",
             rng=seed,
-            x0=[start] * 12,
+            x0=[start] * walkers,
             vectorized=True,
             record=True,
-            **settings,
+            **options | settings,
         )
         progress(1)
         opening = {
-            "points": np.array([start] * 12),
-            "values": cost(np.array([start] * 12).T),
+            "points": np.array([start] * walkers),
+            "values": cost(np.array([start] * walkers).T),
             "temperature": temperature,
             "accepted": np.nan,
         }
@@ -137,20 +160,23 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
             ylabel="x₂" if own else "log₁₀ β",
             title="darker is a lower cost",
         )
-        right.set(xscale="log", xlim=(2 * temperature, temperature * 5e-5), ylim=(0, 1.02))
+        left.legend(handles=move_key("annealing"), loc="upper left", frameon=True)
+        right.set(
+            xscale="log", xlim=(2 * temperature, states[-1]["temperature"] / 2), ylim=(0, 1.02)
+        )
         right.set(xlabel="temperature T", ylabel="share of moves accepted")
 
         def draw(frame: int) -> str:
             state, so_far = states[frame], states[: frame + 1]
             left.plot(*start, "k+", ms=14)
-            left.plot(*state["points"].T, "o", color=COLORS["annealing"], alpha=0.7)
+            draw_move(left, "annealing" if frame else "", state)
             temperatures = [each["temperature"] for each in so_far]
             accepted = [each["accepted"] for each in so_far]
             right.plot(temperatures, accepted, ".-", color=COLORS["annealing"])
             arrived = np.sum(state["values"] < np.nanmin(heights) + 0.1)
             return (
-                f"At T = {state['temperature']:.2g}, {arrived} of 12 walkers are within 0.1 of "
-                "the least cost."
+                f"At T = {state['temperature']:.2g}, {arrived} of {walkers} walkers are within 0.1 "
+                f"of the least cost. The whole run takes {run.nfev:,} evaluations."
             )
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
@@ -160,27 +186,21 @@ def annealing_walk(function: Callable | None = None, bounds: Any = None) -> Expl
 
         return Scene(draw, len(states), grab)
 
-    settings = {
-        "temperature": menu("first temperature", [1.0, 10.0, 0.1, 0.001]),
-        "cooling": slider("cooling ρ", 0.8, 0.3, 0.95, 0.05),
-        "rule": menu(
-            "step size",
-            {"proportional to T (paper)": "proportional", "adaptive (ours)": "adaptive"},
-        ),
-        "seed": slider("seed", 0, 0, 20),
-        "start": Held("start", tuple(box.mean(1).tolist()) if own else (-5.0, -3.5)),
-    }
     prediction = Prediction(
         ["nearly all", "some", "hardly any"],
-        "Hardly any. The steps shrink as fast as T, so the walkers freeze before they get far. "
-        "Now try the adaptive step.",
+        "Hardly any. The steps shrink as fast as T, so these walkers freeze before they get far. "
+        "Is that the rule's fault, or our first step's? Try both menus.",
+    )
+    question = (
+        "The paper gives no first step. With its rule, a first step of 0.03 of the box and 20 "
+        "moves at each temperature, how many walkers will reach the lowest point (star)?"
     )
     return Explorer(
-        "With the paper's step rule, how many walkers will reach the lowest point (star)?",
+        question if is_quiz else "",
         scene,
-        settings=settings,
+        settings=controls,
         slow=True,
-        prediction=None if own else prediction,
+        prediction=prediction if is_quiz else None,
         how="Press ▶. Click on the map to start the walkers somewhere else.",
     )
 

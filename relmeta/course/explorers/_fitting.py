@@ -23,7 +23,18 @@ from relmeta.course import (
     menu,
     slider,
 )
-from relmeta.plots import BLUE, COLORS, GREEN, GREY, ORANGE, RED, SYMBOLS, age_label, ages_of
+from relmeta.plots import (
+    BLUE,
+    COLORS,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SYMBOLS,
+    age_label,
+    ages_of,
+    color_of,
+)
 
 
 @forgiving
@@ -100,7 +111,7 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
 
 
 @forgiving
-def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
+def four_searches(data: Any = None, model: Any = "glfr", methods: Any = None) -> Explorer:
     """Play four heuristics fitting one lifetime model, beside the reference.
 
     Parameters
@@ -109,13 +120,19 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
         By default, a menu of bundled records.
     model : str or model
         Any lifetime model that `rm.fit` takes.
+    methods : sequence, optional
+        Other methods to play, as for `race`: your own, say.
     """
-    methods, budget = ("lambda", "annealing", "levy-de", "immune-clone"), 6000
+    is_quiz, budget = not (data or methods), 6000
+    methods = rm.studies.labelled(methods or ["lambda", "annealing", "levy-de", "immune-clone"])
+    colors = {label: color_of(label, position) for position, label in enumerate(methods)}
 
     def scene(figure: Figure, name: str, seed: int, progress: Progress) -> Scene:
         record, runs = data or rm.datasets.load(name), dict[str, Any]()
         for method in methods:
-            found = rm.fit(record, model, method, seed, max_evaluations=budget, record=True)
+            found = rm.fit(
+                record, model, methods[method], seed, max_evaluations=budget, record=True
+            )
             runs[method] = found.search
             progress(len(runs) / len(methods))
         reference, t = found.reference, ages_of(record, 80)
@@ -124,7 +141,7 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
         left.plot(t, reference.distribution.sf(t), "k", lw=3, label="reference")
         left.legend()
         histories = growing_histories(right, runs, -reference.loglik, 1e-6, "ℓ below the reference")
-        key(right, {method: {"color": COLORS[method]} for method in methods}, loc="lower left")
+        key(right, {method: {"color": colors[method]} for method in methods}, loc="lower left")
         marks = np.geomspace(120, budget, 40)
 
         def draw(frame: int) -> str:
@@ -133,7 +150,7 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
                 reached = [state for state in run.states if state["nfev"] <= marks[frame]]
                 state = (reached or run.states[:1])[-1]
                 params = dict(zip(reference.params, state["best_params"], strict=True))
-                left.plot(t, reference.model_with(**params).sf(t), color=COLORS[method], lw=1.3)
+                left.plot(t, reference.model_with(**params).sf(t), color=colors[method], lw=1.3)
                 gaps.append(f"{method} {state['fun'] + reference.loglik:z.4f}")
             histories(marks[frame])
             return (
@@ -146,15 +163,16 @@ def four_searches(data: Any = None, model: Any = "glfr") -> Explorer:
     names = ["your data"] if data else ["aarset", "ball_bearings", "generator_fans"]
     prediction = Prediction(
         list(methods),
-        "Usually lambda, which spends hundreds of evaluations on each step. Play the run, then try "
-        "other seeds.",
+        "Usually lambda. At this budget our default gives it only 17 strings, and they stall "
+        "early. With 50 it comes much closer. Play the run, then try other seeds.",
     )
+    question = "Each search gets 6,000 evaluations. Which will end furthest from the top?"
     return Explorer(
-        "Each search gets 6,000 evaluations. Which will end furthest from the top?",
+        question if is_quiz else "",
         scene,
         settings={"name": menu("data", names), "seed": slider("seed", 0, 0, 20)},
         slow=True,
-        prediction=None if data else prediction,
+        prediction=prediction if is_quiz else None,
         how="Press ▶ to play the searches.",
     )
 

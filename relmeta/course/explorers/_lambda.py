@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
 
 import relmeta as rm
 from relmeta import functions
@@ -17,6 +16,7 @@ from relmeta.course import (
     Progress,
     Scene,
     as_problem,
+    draw_move,
     forgiving,
     grid_over,
     growing_histories,
@@ -30,7 +30,7 @@ from relmeta.plots import COLORS, GREY, RED
 
 
 @forgiving
-def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer:
+def lambda_run(function: Callable | None = None, bounds: Any = None, **settings: Any) -> Explorer:
     """Play the λ algorithm and its shrinking window, on a function of two variables.
 
     Parameters
@@ -40,6 +40,8 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
         functions.
     bounds : two (low, high) pairs, optional
         The range of each variable. Give it with `function`.
+    **settings
+        Any settings of the method "lambda", in place of this explorer's own.
     """
     own = as_problem(function, bounds, variables=2) if function else None
 
@@ -53,10 +55,11 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
         def objective(points: np.ndarray) -> np.ndarray:
             return problem.fun((points.T - shift).T)
 
-        settings: dict = {"population": 150, "restarts": False, "max_evaluations": 55_000}
-        settings = settings if method == "lambda" else {"max_evaluations": 1500}
+        options: dict = {"max_evaluations": 1500}
+        if method == "lambda":
+            options = {"population": 150, "restarts": False, "max_evaluations": 55_000} | settings
         run = rm.minimize(
-            objective, problem.bounds, method, rng=seed, vectorized=True, record=True, **settings
+            objective, problem.bounds, method, rng=seed, vectorized=True, record=True, **options
         )
         progress(1)
         arrived = [state["fun"] < problem.minimum + 1e-14 for state in run.states]
@@ -68,20 +71,18 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
         window.set(xlim=(-0.05, 1.05), ylim=(-0.05, 1.05), title="the window, enlarged")
         window.set(xticks=np.linspace(0, 1, 6), yticks=np.linspace(0, 1, 6))
         window.set(xlabel="share of its width", ylabel="share of its height")
-        window.grid(color="0.85")
         histories = growing_histories(history, {method: run}, problem.minimum, 1e-15, "error")
 
         def draw(frame: int) -> str:
             state = states[frame]
-            (low, high), points = state["window"], state["points"]
+            low, high = state["window"]
             width = np.maximum(high - low, 1e-300)
-            box.plot(*points.T, ".", color=COLORS[method], ms=3)
-            box.add_patch(Rectangle(low, *width, fill=False, ec=RED, lw=1.5))
+            draw_move(box, method, state)
             if np.all(width < 0.05 * np.ptp(problem.bounds, axis=1)):  # too small to see
                 box.axvline((low[0] + high[0]) / 2, color=RED, lw=0.7)
                 box.axhline((low[1] + high[1]) / 2, color=RED, lw=0.7)
             box.plot(*star, "k*", ms=11)
-            window.plot(*np.clip((points - low) / width, -1, 2).T, ".", color=COLORS[method])
+            move = draw_move(window, method, state, lambda points: (points - low) / width)
             share = (star - low) / width
             inside = np.all(np.abs(share - 0.5) <= 0.5)
             color = "black" if inside else RED
@@ -90,7 +91,7 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
             where = "inside it" if inside else "outside it, in the direction of the red star"
             return (
                 f"The window (red) is {width[0]:.2g} by {width[1]:.2g}. The minimum (black star) "
-                f"is {where}."
+                f"is {where}. {move}"
             )
 
         def grab(pointer: Pointer) -> dict[str, Any] | None:
@@ -99,7 +100,7 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
 
         return Scene(draw, len(states), grab)
 
-    settings = {
+    controls = {
         "name": menu(
             "function", ["yours"] if own else ["ackley", "rastrigin", "rosenbrock", "griewank"]
         ),
@@ -107,21 +108,26 @@ def lambda_run(function: Callable | None = None, bounds: Any = None) -> Explorer
         "seed": slider("seed", 0, 0, 20),
         "place": Held("minimum moved to", None),
     }
-    settings["name"].observe(lambda _: setattr(settings["place"], "value", None), "value")
+    controls["name"].observe(lambda _: setattr(controls["place"], "value", None), "value")
+    question = "If the minimum ever falls outside the window, can this run get it back?"
+    prediction = Prediction(
+        ["yes", "no"], "No. Its window can only shrink. Choose rosenbrock to see it happen."
+    )
+    is_quiz = not (own or settings)
     return Explorer(
-        "If the minimum ever falls outside the window, can this run get it back?",
+        question if is_quiz else "",
         scene,
-        settings=settings,
+        settings=controls,
         slow=True,
-        prediction=Prediction(
-            ["yes", "no"], "No. Its window can only shrink. Choose rosenbrock to see it happen."
-        ),
+        prediction=prediction if is_quiz else None,
         how="Press ▶. Click in the box to put the minimum somewhere else.",
     )
 
 
 @forgiving
-def probability_control(function: Callable | None = None, bounds: Any = None) -> Explorer:
+def probability_control(
+    function: Callable | None = None, bounds: Any = None, **settings: Any
+) -> Explorer:
     """See how the share needed to freeze a digit trades speed against mistakes.
 
     Parameters
@@ -131,27 +137,29 @@ def probability_control(function: Callable | None = None, bounds: Any = None) ->
         functions.
     bounds : sequence of (low, high), optional
         The range of each variable. Give it with `function`.
+    **settings
+        Any settings of the method "lambda", in place of this explorer's own.
     """
     own = as_problem(function, bounds) if function else None
     shares = np.round(np.linspace(0.3, 1, 8), 1)
+    is_quiz = not (own or settings)
+    budget, opening = settings.pop("max_evaluations", 30_000), settings.pop("probability", 0.3)
 
     def scene(figure: Figure, name: str, progress: Progress) -> Scene:
-        entrants = {
-            str(p): ("lambda", {"probability": p, "population": 100, "restarts": False})
-            for p in shares
-        }
+        options = {"population": 100, "restarts": False} | settings
+        entrants = {str(p): ("lambda", options | {"probability": p}) for p in shares}
         result = rm.race(
             entrants,
             [own or f"{name}-3"],
             seeds=7,
-            max_evaluations=30_000,
+            max_evaluations=budget,
             move=not own,
             progress=progress,
         )
         curves = result.curves.droplevel("problem").clip(lower=1e-14)
         left, right = figure.subplots(1, 2, sharey=True)
         left.set(
-            xlabel="evaluations", ylabel="error", yscale="log", xlim=(0, 30_000), ylim=(3e-15, 1e3)
+            xlabel="evaluations", ylabel="error", yscale="log", xlim=(0, budget), ylim=(3e-15, 1e3)
         )
         right.set(
             xlabel="probability control p", title="final errors, 7 seeds each", xlim=(0.25, 1.05)
@@ -171,16 +179,17 @@ def probability_control(function: Callable | None = None, bounds: Any = None) ->
 
     prediction = Prediction(
         ["p = 0.3, freezing early", "p = 0.8, freezing late"],
-        "Freezing early. It soon locks in a wrong digit, and the error stops falling.",
+        "Freezing early, with these 100 strings and 30,000 evaluations. It soon locks in a wrong "
+        "digit, and the error stops falling.",
         veil=True,
     )
     return Explorer(
-        "Which leaves the larger error?",
+        "Which leaves the larger error?" if is_quiz else "",
         scene,
-        {"probability": slider("probability control", 0.3, 0.3, 1, 0.1)},
+        {"probability": slider("probability control", opening, 0.3, 1, 0.1)},
         {"name": menu("function", ["yours"] if own else ["sphere", "ackley", "rastrigin"])},
         slow=True,
-        prediction=None if own else prediction,
+        prediction=prediction if is_quiz else None,
         how="Drag across the right panel to choose p.",
     )
 
@@ -235,7 +244,8 @@ def moved_optimum() -> Explorer:
         slow=True,
         prediction=Prediction(
             ["hardly at all", "about 10", "over 1,000"],
-            "Over 1,000. The line joins the worst runs.",
+            "Over 1,000, with these 100 strings and 25,000 evaluations. The line joins the worst "
+            "runs.",
             veil=True,
         ),
         how="Drag the bottom of the bowl towards the wall at 1, and past it.",

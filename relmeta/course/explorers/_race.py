@@ -20,11 +20,13 @@ from relmeta.course import (
     menu,
     slider,
 )
-from relmeta.plots import COLORS
+from relmeta.plots import color_of
 
 
 @forgiving
-def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explorer:
+def head_to_head(
+    function: Callable | None = None, bounds: Any = None, methods: Any = (), **settings: Any
+) -> Explorer:
     """Race any two methods, with random search as a floor.
 
     Parameters
@@ -34,9 +36,23 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         functions.
     bounds : sequence of (low, high), optional
         The range of each variable. Give it with `function`.
+    methods : sequence, optional
+        One or two methods to open with, as for `minimize`: your own, say.
+    **settings
+        Settings for the first method, whenever it is the one that the explorer opened with.
     """
     own = as_problem(function, bounds) if function else None
-    entrants = [*rm.optimize.METHODS, "differential_evolution", "dual_annealing"]
+    entrants: dict = {name: name for name in rm.optimize.METHODS}
+    entrants |= {name: name for name in ("differential_evolution", "dual_annealing")}
+    given = rm.studies.labelled(methods) if methods else {}
+    entrants |= given
+    opening = [*given, *(name for name in ("levy-de", "immune-clone") if name not in given)]
+    if settings:
+        chosen = entrants[opening[0]]
+        method, its_own = chosen if isinstance(chosen, tuple) else (chosen, {})
+        opening[0] += ", as you set it"
+        entrants[opening[0]] = method, its_own | settings
+    is_quiz = not (own or given or settings)
 
     def scene(
         figure: Figure,
@@ -47,10 +63,13 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         budget: int,
         progress: Progress,
     ) -> Scene:
-        methods = list(dict.fromkeys([first, second, "random"]))
+        # Against itself a method runs on other seeds, which shows what luck alone can do.
+        again = f"{second} again" if first == second else second
+        racing = {first: entrants[first], again: entrants[second]}
+        racing.setdefault("random", "random")
         problem = own or f"{name}-{variables}"
         result = rm.race(
-            methods,
+            racing,
             [problem],
             seeds=20,
             max_evaluations=budget,
@@ -65,14 +84,18 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
             left.set_title("a run stops at the dotted tolerance")
             rm.plots.run_length_plot(result, ax=right)
         else:
-            for position, method in enumerate(methods):
+            for position, method in enumerate(racing):
                 errors = result.runs.loc[result.runs["method"] == method, "error"]
                 right.semilogy(
-                    [position] * len(errors), errors, "o", color=COLORS[method], alpha=0.5
+                    [position] * len(errors),
+                    errors,
+                    "o",
+                    color=color_of(method, position),
+                    alpha=0.5,
                 )
-            right.set_xticks(range(len(methods)), methods)
+            right.set_xticks(range(len(racing)), list(racing))
             right.set(
-                xlim=(-0.5, len(methods) - 0.5), ylabel="final error", title="no run succeeded"
+                xlim=(-0.5, len(racing) - 0.5), ylabel="final error", title="no run succeeded"
             )
         test = result.rank_tests().iloc[0]
         verdict = (
@@ -81,9 +104,9 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
         )
         return Scene(lambda: verdict)
 
-    settings = {
-        "first": menu("first method", entrants[3:] + entrants[:3]),
-        "second": menu("second method", entrants[4:] + entrants[:4]),
+    controls = {
+        "first": menu("first method", list(dict.fromkeys([opening[0], *entrants]))),
+        "second": menu("second method", list(dict.fromkeys([opening[1], *entrants]))),
         "name": menu(
             "function",
             ["yours"] if own else ["sphere", "rastrigin", "ackley", "rosenbrock", "griewank"],
@@ -93,22 +116,23 @@ def head_to_head(function: Callable | None = None, bounds: Any = None) -> Explor
     }
     prediction = Prediction(
         ["Lévy-DE", "immune cloning", "too close to tell"],
-        "Immune cloning. Choose that problem, and press Run. A ranking belongs to its problem "
-        "and its budget.",
+        "Immune cloning, at our settings and 3,000 evaluations. Choose that problem, and press "
+        "Run. A ranking belongs to its problem, its budget and its settings: with CR = 0.1 and "
+        "10,000 evaluations, Lévy-DE wins.",
     )
     question = "Lévy-DE wins on this bowl. Which wins on rastrigin, with 10 variables?"
     return Explorer(
-        question,
+        question if is_quiz else "",
         scene,
-        settings=settings,
+        settings=controls,
         slow=True,
-        prediction=None if own else prediction,
+        prediction=prediction if is_quiz else None,
         how="Choose two methods and a problem, and press Run.",
     )
 
 
 @forgiving
-def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
+def luck(function: Callable | None = None, bounds: Any = None, methods: Any = None) -> Explorer:
     """Drag a few seeds out of sixty, and see how far they can mislead.
 
     Parameters
@@ -118,8 +142,11 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
         function of three variables.
     bounds : sequence of (low, high), optional
         The range of each variable. Give it with `function`.
+    methods : sequence, optional
+        The methods to run, as for `race`: your own, say.
     """
-    methods = ["lambda-refined", "levy-de", "immune-clone"]
+    entrants = rm.studies.labelled(methods or ["lambda-refined", "levy-de", "immune-clone"])
+    methods, count = list(entrants), len(entrants)
     problem = as_problem(function, bounds) if function else "rastrigin-3"
     options: dict = {
         "max_evaluations": 2500,
@@ -127,14 +154,14 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
         "stop_early": True,
         "progress": False,
     }
-    result = rm.race(methods, [problem], seeds=60, move=not function, **options)
+    result = rm.race(entrants, [problem], seeds=60, move=not function, **options)
     successes = result.runs["success"].to_numpy().reshape(len(methods), -1)
     seeds = slider("number of seeds", 20, 1, 60)
 
     def scene(figure: Figure) -> Scene:
         runs, rates = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
-        runs.set_yticks(range(3), methods)
-        runs.set(ylim=(2.5, -0.8), xlabel="seed", title="coloured: the run succeeded")
+        runs.set_yticks(range(count), methods)
+        runs.set(ylim=(count - 0.5, -0.8), xlabel="seed", title="coloured: the run succeeded")
         runs.set(xlim=(-2, 61))
         rates.set(xlim=(-0.04, 1.04), xlabel="success rate, with 95% interval")
         overall: dict = {"color": "black", "marker": "|", "ms": 28, "ls": ""}
@@ -143,16 +170,19 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
         def draw(seeds: int, first: int) -> str:
             first = min(first, 60 - seeds)
             hits = successes[:, first : first + seeds].sum(1)
-            runs.add_patch(Rectangle((first - 0.5, -0.4), seeds, 2.8, fill=False, lw=1.5))
-            rates.plot(successes.mean(1), range(3), **overall)
+            runs.add_patch(Rectangle((first - 0.5, -0.4), seeds, count - 0.2, fill=False, lw=1.5))
+            rates.plot(successes.mean(1), range(count), **overall)
             for row, method in enumerate(methods):
-                for chosen, color in (successes[row], COLORS[method]), (~successes[row], "0.9"):
+                for chosen, color in (
+                    (successes[row], color_of(method, row)),
+                    (~successes[row], "0.9"),
+                ):
                     runs.plot(
                         np.flatnonzero(chosen), [row] * chosen.sum(), "o", color=color, ms=4.5
                     )
                 interval = rm.studies.wilson_interval(hits[row], seeds)
-                rates.plot(interval, [row] * 2, color=COLORS[method], lw=2)
-                rates.plot(hits[row] / seeds, row, "o", color=COLORS[method], ms=9)
+                rates.plot(interval, [row] * 2, color=color_of(method, row), lw=2)
+                rates.plot(hits[row] / seeds, row, "o", color=color_of(method, row), ms=9)
             return f"Successes out of {seeds}, from seed {first}: " + ", ".join(
                 f"{m} {n}" for m, n in zip(methods, hits, strict=True)
             )
@@ -171,6 +201,6 @@ def luck(function: Callable | None = None, bounds: Any = None) -> Explorer:
         "A method succeeds in half of 20 runs. How uncertain is that rate of 50%?",
         scene,
         {"seeds": seeds, "first": slider("first seed", 0, 0, 59)},
-        prediction=None if function else prediction,
+        prediction=prediction,
         how="Drag the frame along the seeds. Then narrow it to 3 seeds, and widen it to 60.",
     )

@@ -21,7 +21,7 @@ from relmeta.course import (
     slider,
     some_of,
 )
-from relmeta.plots import BLUE, COLORS, GREEN, GREY, RED
+from relmeta.plots import BLUE, GREEN, GREY, RED, color_of
 
 
 @forgiving
@@ -159,22 +159,26 @@ def levy_flights() -> Explorer:
 
 
 @forgiving
-def evolution(system: Any = None) -> Explorer:
+def evolution(system: Any = None, method: Any = "levy-de", **settings: Any) -> Explorer:
     """Play Lévy-DE on a `RedundancyProblem`.
 
     Parameters
     ----------
     system : RedundancyProblem, optional
         By default, a menu of the four bundled problems.
+    method : str, (str, dict) or function
+        Any method of `minimize`, in place of Lévy-DE at the paper's settings.
+    **settings
+        Any settings of the method, in place of this explorer's own.
     """
+    is_quiz = method == "levy-de" and not (system or settings)
+    options = rm.PAPER_SETTINGS["levy-de"] | settings if method == "levy-de" else settings
 
     def scene(figure: Figure, name: str, seed: int, progress: Progress) -> Scene:
         problem = system or rm.datasets.load(name)
         if not isinstance(problem, rm.RedundancyProblem):
             raise ValueError("This explorer needs a RedundancyProblem.")
-        design: Any = rm.allocate(
-            problem, "levy-de", seed, record=True, time_limit=5, **rm.PAPER_SETTINGS["levy-de"]
-        )
+        design: Any = rm.allocate(problem, method, seed, record=True, time_limit=5, **options)
         progress(1)
         optimum, size, states = design.reference, len(problem.names), some_of(design.search.states)
         counts, parts, history = figure.subplots(1, 3)
@@ -185,23 +189,23 @@ def evolution(system: Any = None) -> Explorer:
         counts.set(ylim=(0.5, 11.8), ylabel="parts")
         counts.legend(loc="upper right", markerscale=0.5)
         parts.set(ylim=(0.49, 1.01), ylabel="part reliability")
-        runs = {"levy-de": design.search}
+        runs = {design.method: design.search}
         histories = growing_histories(
             history, runs, optimum.unreliability, 1e-12, "unreliability above the optimum's"
         )
-        across = (np.arange(size) + np.linspace(-0.25, 0.25, 40)[:, None]).ravel()
 
         def draw(frame: int) -> str:
             points = states[frame]["points"]
+            across = (np.arange(size) + np.linspace(-0.25, 0.25, len(points))[:, None]).ravel()
             for ax, values in (counts, points[:, :size]), (parts, points[:, size:]):
-                ax.plot(across, values.ravel(), ".", color=COLORS["levy-de"], ms=3)
+                ax.plot(across, values.ravel(), ".", color=color_of(design.method), ms=3)
             histories(states[frame]["nfev"])
             different = np.unique(points[:, :size], axis=0).astype(int)
             if len(different) > 1:
-                return f"The 40 members hold {len(different)} different sets of counts."
+                return f"The {len(points)} members hold {len(different)} different sets of counts."
             return (
-                f"All 40 members have the counts {different[0].tolist()}. The optimum's are "
-                f"{list(optimum.counts)}."
+                f"All {len(points)} members have the counts {different[0].tolist()}. "
+                f"The optimum's are {list(optimum.counts)}."
             )
 
         return Scene(draw, len(states))
@@ -212,23 +216,25 @@ def evolution(system: Any = None) -> Explorer:
         "The counts. With seed 1, as with most, they settle on wrong ones and cannot leave them.",
     )
     return Explorer(
-        "Which settle first?",
+        "Which settle first?" if is_quiz else "",
         scene,
         settings={"name": menu("problem", names), "seed": slider("seed", 1, 0, 20)},
         slow=True,
-        prediction=None if system else prediction,
+        prediction=prediction if is_quiz else None,
         how="Press ▶. Then try other seeds.",
     )
 
 
 @forgiving
-def ablation(system: Any = None) -> Explorer:
+def ablation(system: Any = None, **settings: Any) -> Explorer:
     """Take the Lévy step out, and see where each seed's run ends.
 
     Parameters
     ----------
     system : RedundancyProblem, optional
         By default, a menu of the four bundled problems.
+    **settings
+        Any settings of the method "levy-de", in place of this explorer's own.
     """
     variants = rm.studies.LEVY_VARIANTS
 
@@ -240,9 +246,11 @@ def ablation(system: Any = None) -> Explorer:
         optimum, shortfalls = rm.allocate(problem, time_limit=5), np.zeros((len(variants), runs))
         for seed in range(runs):
             for row, changes in enumerate(variants.values()):
-                settings: dict = rm.PAPER_SETTINGS["levy-de"] | changes | {"generations": 400}
+                options: dict = (
+                    rm.PAPER_SETTINGS["levy-de"] | {"generations": 400} | settings | changes
+                )
                 shortfalls[row, seed] = rm.allocate(
-                    problem, "levy-de", seed, reference=optimum, **settings
+                    problem, "levy-de", seed, reference=optimum, **options
                 ).mpi
             progress((seed + 1) / runs)
         hits = shortfalls < 1e-3

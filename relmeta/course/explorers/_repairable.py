@@ -81,7 +81,9 @@ def intensity(data: Any = None) -> Explorer:
 
 
 @forgiving
-def antibodies(data: Any = None, function: Callable | None = None, bounds: Any = None) -> Explorer:
+def antibodies(
+    data: Any = None, function: Callable | None = None, bounds: Any = None, **settings: Any
+) -> Explorer:
     """Play immune cloning, bit by bit, on a record's likelihood or a function of two variables.
 
     Parameters
@@ -92,21 +94,33 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
         Your own function to minimise in place of that, of one point given as an array.
     bounds : two (low, high) pairs, optional
         The range of each variable. Give it with `function`.
+    **settings
+        Any settings of the method "immune-clone", in place of this explorer's own.
     """
-    bits, clones = 10, 8
+    is_quiz = not settings
+    bits, clones = settings.pop("bits", 10), settings.pop("clones", 8)
+    controls = {
+        "rate": slider("mutation rate", settings.pop("mutation_rate", 0.1), 0, 0.5, 0.005),
+        "gray": menu("code", {"binary (paper)": False, "Gray (ours)": True}),
+        "seed": slider("seed", 0, 0, 20),
+    }
+    controls["gray"].value = settings.pop("gray", False)
     own = as_problem(function, bounds, variables=2) if function else None
 
-    def scene(figure: Figure, name: str, rate: float, seed: int, progress: Progress) -> Scene:
+    def scene(
+        figure: Figure, name: str, rate: float, gray: bool, seed: int, progress: Progress
+    ) -> Scene:
         cost, box = (
             (own.fun, own.bounds)
             if own
             else rm.fit(data or rm.datasets.load(name), "improved-nhpp").search_problem()
         )
-        settings: dict = {
+        options: dict = {
             "population": 10,
             "clones": clones,
             "bits": bits,
-            "gray": False,
+            "gray": gray,
+            "generations": 30,
             "mutation_rate": rate,
         }
         run = rm.minimize(
@@ -116,8 +130,7 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
             rng=seed,
             vectorized=True,
             record=True,
-            generations=30,
-            **settings,
+            **options | settings,
         )
         progress(1)
         table, chart = figure.subplots(1, 2)
@@ -143,8 +156,7 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
                     chosen = (family == value) & ((family != family[0]) == flipped)
                     fill = color if value else "white"
                     table.plot(across[chosen], rows[chosen], "s", ms=8, mec=color, mfc=fill)
-            shares = family @ 2.0 ** np.arange(bits)[::-1] / (2**bits - 1)
-            points = box[:, 0] + shares * np.ptp(box, axis=1)
+            points = np.vstack([state["origins"][0], state["trials"][:clones]])
             costs = cost(points.T)
             for point in points[1:]:
                 chart.plot(
@@ -168,13 +180,7 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
 
         return Scene(draw, len(run.states))
 
-    settings = {
-        "name": menu(
-            "data", ["yours"] if data or own else ["halfbeak", "valve_seats", "lhd_hydraulics"]
-        ),
-        "rate": slider("mutation rate", 0.1, 0, 0.5, 0.005),
-        "seed": slider("seed", 0, 0, 20),
-    }
+    names = ["yours"] if data or own else ["halfbeak", "valve_seats", "lhd_hydraulics"]
     prediction = Prediction(
         ["about one", "about four", "about seven"],
         "About one: the chance that all 20 bits survive is 0.9²⁰, or 12%. Lower the rate to 0.005, "
@@ -183,11 +189,11 @@ def antibodies(data: Any = None, function: Callable | None = None, bounds: Any =
     )
     question = "Each of 20 bits flips with a chance of 0.1. How many of 8 clones are exact copies?"
     return Explorer(
-        question,
+        question if is_quiz else "",
         scene,
-        settings=settings,
+        settings={"name": menu("data", names), **controls},
         slow=True,
-        prediction=prediction,
+        prediction=prediction if is_quiz else None,
         how="Press Step on, one generation at a time.",
     )
 
