@@ -14,8 +14,8 @@ def chain(fun, bounds, budget, rng, scan=True):
     bipop(fun, bounds, rng)
 
 
-def coordinate_scan(fun, bounds, point, places=100):
-    """Along each variable, try an even grid, and refine its best place by Brent's method."""
+def coordinate_scan(fun, bounds, point, places=200, dips=3):
+    """Along each variable, try an even grid, and refine its lowest dips by Brent's method."""
     for variable, (low, high) in enumerate(bounds):
 
         def along(value, variable=variable):
@@ -23,9 +23,12 @@ def coordinate_scan(fun, bounds, point, places=100):
             return fun(point)
 
         grid, spacing = np.linspace(low, high, places, retstep=True)
-        best = min(grid, key=along)
-        near = max(low, best - spacing), min(high, best + spacing)
-        point[variable] = minimize_scalar(along, bounds=near, options={"xatol": 1e-9}).x
+        values = np.array([np.inf, *map(along, grid), np.inf])
+        is_dip = (values[1:-1] <= values[:-2]) & (values[1:-1] <= values[2:])
+        lowest = grid[is_dip][np.argsort(values[1:-1][is_dip])[:dips]]
+        brackets = np.clip(np.column_stack([lowest - spacing, lowest + spacing]), low, high)
+        found = [minimize_scalar(along, bounds=each, options={"xatol": 1e-9}) for each in brackets]
+        point[variable] = min(found, key=lambda each: each.fun).x
     return point
 
 

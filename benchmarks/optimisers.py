@@ -13,7 +13,11 @@ from scipy.optimize import differential_evolution
 import relmeta as rm
 
 BOUNDS, BUDGET = [(-5, 5)] * 10, 20_000
-sphere = rm.functions.sphere
+
+
+def sphere(x):
+    """The same objective for today's code and the last release's."""
+    return np.square(x).sum(axis=0)
 
 
 def microseconds():
