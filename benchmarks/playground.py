@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -49,8 +50,10 @@ def measure(page, playground, method):
     press("Pin as A")
     time.sleep(1)
     first = knob(playground, next(iter(settings_of(method))).name)
-    changes = [seconds_until(page, lambda: first.press("ArrowRight"), new_picture)[1] for _ in "ab"]
-    changes.append(seconds_until(page, lambda: first.press("ArrowLeft"), new_picture)[1])
+    changes = [
+        seconds_until(page, partial(first.press, key), new_picture)[1]
+        for key in ("End", "Home", "End")
+    ]
     comparing = seconds_until(page, lambda: press("Compare"), verdict("Mann-Whitney"))
     sweeping = seconds_until(page, lambda: press("Sweep"), verdict("Kruskal-Wallis"))
     press("Unpin A")

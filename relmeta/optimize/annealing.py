@@ -62,7 +62,7 @@ class ProportionalSteps:
         self.step, self.rho = step, rho
 
     def draw(self, S: Array, rng: np.random.Generator) -> Array:
-        return reflect(rng.normal(S, self.step))  # a step through a wall bounces back
+        return reflect(S + self.step * rng.standard_normal(S.shape))  # a wall bounces it back
 
     def after_move(self, accepted: Array) -> None:
         """This rule learns nothing from a move."""
@@ -80,7 +80,7 @@ class AdaptiveSteps:
 
     def draw(self, S: Array, rng: np.random.Generator) -> Array:
         j, S_i = self.variable, S.copy()
-        S_i[:, j] = reflect(rng.normal(S[:, j], self.steps[:, j]))
+        S_i[:, j] = reflect(S[:, j] + self.steps[:, j] * rng.standard_normal(len(S)))
         return S_i
 
     def after_move(self, accepted: Array) -> None:

@@ -29,6 +29,8 @@ class Task:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._thread: threading.Thread | None = None
         self._next_report = time.monotonic() + REPORT_EVERY
+        self._may_go_on = threading.Event()
+        self._may_go_on.set()
         self.is_wanted = True
 
     def start(self, work: Callable[[Callable[[float], None]], None]) -> None:
@@ -59,6 +61,8 @@ class Task:
         self._post(lambda: self._on_end(fault))
 
     def _tick(self, share: float) -> None:
+        if not self._may_go_on.is_set():
+            self._may_go_on.wait()
         if not self.is_wanted:
             raise Stopped
         if time.monotonic() > self._next_report and self._news.empty():
@@ -73,8 +77,12 @@ class Task:
             self._loop.call_soon_threadsafe(self._deliver)
 
     def _deliver(self) -> None:
-        with contextlib.suppress(queue.Empty):
-            while True:
-                news = self._news.get_nowait()
+        # The work pauses meanwhile. Drawing is far slower beside a busy thread.
+        self._may_go_on.clear()
+        try:
+            while not self._news.empty():
+                news = self._news.get()
                 if self.is_wanted:
                     news()
+        finally:
+            self._may_go_on.set()
