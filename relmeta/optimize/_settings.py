@@ -207,7 +207,7 @@ SETTINGS = {
         Setting(
             name="gray",
             symbol="",
-            meaning="In Gray code, one flip leads to the next number. In binary, 0111 needs four.",
+            meaning="From 7 to 8 is one flip in Gray code, but four in binary: 0111 to 1000.",
             values=SWITCH,
             origin=ADDED,
         ),

@@ -311,6 +311,7 @@ def test_lesson_04s_things_to_try():
     assert min(count for (_, rule), count in found.items() if rule == "adaptive") >= 9
     assert [found[step, "proportional"] for step in (0.003, 0.01, 0.03)] == [0, 0, 0]
     assert found[0.3, "proportional"] >= 9
+    assert "step matters where step_rule is proportional (" in said(playground)
     text = said(playground.watch().set(repetitions=10).pin().set(cooling=0.3).compare())
     spent = [int(n.replace(",", "")) for n in re.findall(r"about ([\d,]+)", text)]
     assert "A is better" in text and spent[1] / spent[0] == pytest.approx(0.2, abs=0.02)
@@ -322,6 +323,8 @@ def test_lesson_05s_things_to_try():
     found = successes(playground, "mutation")
     assert [F for F, count in found.items() if count > 5] == [0.3, 0.5, 0.7, 0.9]
     assert found[0.1] == found[1.1] == 0
+    best = said(playground).split("tell apart:")[1].split("The least")[0]
+    assert "0.5, " in best and "0.9" in best and "1.1" not in best
     playground.watch()._board.problem.value = "bridge"
     assert "could be luck" in said(playground.pin().set(levy_scale=0.0).compare())
     usual, few = hits(said(playground.set(levy_scale=0.01, population=10)))

@@ -243,7 +243,10 @@ def named_arena(name: str, variables: int) -> Arena:
 def _of_a_system(system: RedundancyProblem | PartsProblem, code: str) -> Arena:
     problem = allocation_problem(system, time_limit=10)
     code = f"rm.studies.allocation_problem({code})"
-    meaning = "Results are MPIs: the share of a design's unreliability that the optimum removes."
+    meaning = (
+        "Lower is better. The MPI (maximum possible improvement) is the share of a design's "
+        "unreliability that the optimum would remove."
+    )
     return Arena(problem, system.name, code, "MPI", 1e-3, 15_000, meaning)
 
 

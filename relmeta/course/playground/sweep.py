@@ -20,11 +20,18 @@ from .knobs import shown, title_of
 from .view import View, as_part, error_axis, scatter
 
 ALONE, IN_A_GRID = 8, 6  # values of a setting that are tried
+SIGNIFICANT = 0.05
 
 
 def spread_out(setting: Setting, most: int) -> list[Any]:
     values = [value for value in setting.values if value is not None]
     return [values[i] for i in np.unique(np.linspace(0, len(values) - 1, most).round().astype(int))]
+
+
+def _chance(groups: Array) -> float:
+    """Return the p-value for these rows of results being alike."""
+    differ = len(groups) > 1 and groups.min() < groups.max()
+    return float(stats.kruskal(*groups).pvalue) if differ else 1.0
 
 
 class Sweep(View):
@@ -50,6 +57,7 @@ class Sweep(View):
         )
         if arena.problem.minimum is not None:
             self.remark += f" The counts are of runs within {arena.tolerance:g} of the reference."
+        self.remark += f" Errors below {arena.floor:g} are drawn at that."
 
     def work(self, tick: Tick) -> None:
         entry, total = self.entries["B"], self.seeds * len(self.cells)
@@ -141,41 +149,44 @@ class Sweep(View):
         refused = [f"× marks a setting that failed: {self.refusal}"] if self.refusal else []
         if not usable.size:
             return "\n".join(refused)
-        lead = self._leader(usable, values, errors)
-        if seeds < self.seeds:
-            return "\n".join([lead, f"The test needs all {self.seeds} seeds.", *refused])
-        # Runs within the tolerance are equally good.
-        ranks = stats.rankdata(np.maximum(errors[usable], self.arena.tolerance)).reshape(-1, seeds)
-        p_value = stats.kruskal(*ranks).pvalue if len(usable) > 1 and np.ptp(ranks) else 1.0
-        test = f"(Kruskal-Wallis p = {p_value:.2g})"
-        verdict = f"But differences like these could be luck {test}."
-        if p_value < 0.05:
-            verdict = f"The settings differ by more than luck {test}."
-            verdict += " To test just two, use Compare." if len(usable) > 2 else ""
-        return "\n".join([lead, verdict, *refused])
-
-    def _leader(self, usable: Array, values: Array, errors: Array) -> str:
-        """Name the cell with most successes, and the one with the least median."""
-
-        def named(cell: int) -> str:
-            return ", ".join(f"{name} = {shown(value)}" for name, value in self.cells[cell].items())
-
-        seeds, medians = errors.shape[1], np.median(errors, axis=1)
-        has_reference = self.arena.problem.minimum is not None
-        successes = np.sum(errors <= self.arena.tolerance, axis=1) * has_reference
-        best = min(usable, key=lambda cell: (-successes[cell], medians[cell]))
-        lowest = min(usable, key=lambda cell: (medians[cell], -successes[cell]))
-        verb = "does best" if seeds == self.seeds else "leads so far"
-        lead = f"Over {plural(seeds, 'seed')}, {named(best)} {verb}"
+        lowest = min(usable, key=lambda cell: np.median(errors[cell]))
+        named = ", ".join(f"{name} = {shown(value)}" for name, value in self.cells[lowest].items())
         median = f"median of {np.median(values[lowest]):.6g}"
-        if not successes[best]:
-            return f"{lead}, with a {median}."
-        lead += f": {successes[best]} of {seeds} runs reached the reference"
-        if level := np.sum(successes[usable] == successes[best]) - 1:
-            lead += f", as with {plural(level, 'other')}"
-        if lowest == best:
-            return f"{lead}. It has a {median}."
-        return f"{lead}. But {named(lowest)} has a lower {median}."
+        if seeds < self.seeds:
+            lead = f"After {plural(seeds, 'seed')}, {named} leads so far, with a {median}."
+            return "\n".join([lead, f"The test needs all {self.seeds} seeds.", *refused])
+        scores = np.maximum(errors, self.arena.tolerance)  # successes are equally good
+        finding = self._by_row(scores) if self.varied[1:] else self._best_values(scores, usable)
+        return "\n".join([finding, f"The least error is at {named}, with a {median}.", *refused])
+
+    def _best_values(self, scores: Array, usable: Array) -> str:
+        """Say whether the setting matters, and which values cannot be told from the best."""
+        name, p_value = self.varied[0].name, _chance(scores[usable])
+        test = f"Kruskal-Wallis p = {p_value:.2g}"
+        if p_value >= SIGNIFICANT:
+            return f"No value of {name} is clearly best: the differences could be luck ({test})."
+        ranks = stats.rankdata(scores[usable]).reshape(len(usable), -1)
+        best = usable[ranks.mean(axis=1).argmin()]
+        level = [cell for cell in usable if _chance(scores[[best, cell]]) >= SIGNIFICANT]
+        listed = ", ".join(shown(self.values[0][cell]) for cell in level)
+        label = "Best, and too close to tell apart" if level[1:] else "Best"
+        return f"{name} matters, by more than luck ({test}). {label}: {listed}."
+
+    def _by_row(self, scores: Array) -> str:
+        """Say in which rows of the grid the first setting matters."""
+        across, up = (setting.name for setting in self.varied)
+        rows = scores.reshape(len(self.values[0]), len(self.values[1]), -1).swapaxes(0, 1)
+        p_values = [_chance(row[~np.isnan(row).any(axis=1)]) for row in rows]
+        telling = [
+            shown(value)
+            for value, p_value in zip(self.values[1], p_values, strict=True)
+            if p_value < SIGNIFICANT / len(rows)
+        ]
+        test = "(Kruskal-Wallis, with Bonferroni's correction)"
+        if not telling:
+            return f"In every row, the effect of {across} could be luck {test}."
+        elsewhere = " In any other row it could be luck." if len(telling) < len(rows) else ""
+        return f"{across} matters where {up} is {' or '.join(telling)} {test}.{elsewhere}"
 
     def code(self) -> str:
         entry, names = self.entries["B"], [setting.name for setting in self.varied]
