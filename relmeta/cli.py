@@ -1,6 +1,7 @@
 """The `relmeta` command. Heavy imports wait until a command runs, so that --help is instant."""
 
 import argparse
+import importlib
 import io
 import os
 import re
@@ -69,6 +70,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("--method", default="profile", help=f"profile (default), newton, {HEURISTICS}")
     fit.add_argument("--start", type=float, nargs="+", help="the parameters Newton starts from")
+    fit.add_argument("--at", type=float, metavar="AGE", help="give the reliability at this age")
+    fit.add_argument(
+        "--given", type=float, metavar="AGE", help="with --at: for a unit that has reached this age"
+    )
     fit.set_defaults(reader_options=READER_OPTIONS, with_flags=_with_flags)
     reading = fit.add_argument_group("how to read the file (detected by default)")
     special: dict[str, dict[str, Any]] = {
@@ -171,9 +176,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a console that lacks Greek letters
     try:
-        from . import _commands
-
-        return getattr(_commands, arguments.command)(arguments) or 0
+        command = importlib.import_module(f"relmeta._commands.{arguments.command}")
+        return command.run(arguments) or 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

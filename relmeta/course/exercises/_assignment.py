@@ -59,7 +59,7 @@ def write_assignment(
     for key, exercise in chosen.items():
         if exercise.kind == "personal" and not names:
             continue
-        name = key if exercise.lesson is None else f"lesson{exercise.lesson:02}"
+        name = key if exercise.lesson is None else f"lesson{exercise.lesson:0>2}"
         found_by = f"../../../exercises/{key}.md" if key in outside else key
         cells.setdefault(name, []).extend(_cells(exercise, found_by, seed_from(secret, key)))
         for student in names if exercise.kind == "personal" else ():

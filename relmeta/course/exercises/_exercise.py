@@ -44,8 +44,8 @@ class Exercise:
     hints : sequence of str
     explanation : str
         The worked solution's reasoning.
-    lesson : int or None
-        The number of the lesson that it follows.
+    lesson : int, str or None
+        The lesson that it follows, such as 4 or "03-1".
     points : int
         The automatic marks, unless they come in parts.
     rubric : sequence of (int, str)
@@ -62,7 +62,7 @@ class Exercise:
     _cases: Sequence[tuple] = ()  # edge cases, tried beside the drawn ones
     _mistakes: Sequence[Mistake] = ()  # in a "bug" exercise, the first is the one planted
     _drive: Callable[[Answer], str] | None = None  # runs the real algorithm on a right answer
-    lesson: int | None = None
+    lesson: int | str | None = None
     points: int = 3
     rubric: Sequence[tuple[int, str]] = ()
     _source: str = ""

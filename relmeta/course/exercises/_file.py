@@ -89,11 +89,15 @@ class ExerciseFile:
 
     def header(self) -> dict[str, Any]:
         example = "'# Title' first, then '- kind: write', '- lesson: 3' or '- points: 2'"
-        pattern = rf"# (.+)|- kind: ({'|'.join(KINDS)})|- lesson: (\d+)|- points: (\d+)"
+        pattern = rf"# (.+)|- kind: ({'|'.join(KINDS)})|- lesson: (\d+(?:-\d)?)|- points: (\d+)"
         header: dict[str, Any] = {}
         for _, groups in self.items("", pattern, f"{example}. The kinds are {list(KINDS)}."):
             for name, value in zip(["title", "kind", "lesson", "points"], groups, strict=True):
-                if value is not None:
+                if value is None:
+                    continue
+                if name == "lesson" and "-" in value:
+                    header[name] = value.zfill(4)  # 3-1 is 03-1
+                else:
                     header[name] = int(value) if name in ("lesson", "points") else value
         if not {"title", "kind"} <= set(header) or not self.prose("Prompt"):
             self.refuse(1, "an exercise needs '# Title', '- kind: ...' and a '## Prompt' section.")
