@@ -30,7 +30,14 @@ TO_PLAIN = {
     ",": str.maketrans(",", ".", "." + SPACERS),
 }
 ALL_ONES = str.maketrans("23456789", "11111111")
-DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}|\d{1,2}[- ][A-Za-z]{3}|[A-Za-z]{3,} \d+,? \d{4}")
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTH = f"(?:{'|'.join(MONTHS)})[a-z]*"
+WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+DAY_OR_MONTH = rf"(\d\d?(?!\d)|{MONTH})(?:st|nd|rd|th)?[-/., ]*"
+YEAR_LAST = re.compile(rf"(?i){WEEKDAY}{DAY_OR_MONTH * 2}(\d{{4}}|\d\d(?!:))(?!\d)(.*)")
+DATE = re.compile(
+    rf"(?i){WEEKDAY}(\d{{1,4}}([-/.])\d\d?\2\d|\d{{1,4}}\w?\w?\W*{MONTH}\W*\d|{MONTH}\W+\d\w*\W+\d\d)"
+)
 INTERVAL = re.compile(r"[<≤]=?\s*(.+)|[(\[]?(.+?)\s*(?:(?<![eE])-|–|to|\.\.|;|, )\s*(.+?)[)\]]?")
 MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
 OPEN_ENDS = ("", "*", ".", "∞", "infinity", *MISSING)  # what stands for a bound that is not there
@@ -109,7 +116,7 @@ def is_number(cell: Cell) -> bool:
 
 def looks_like_data(cell: Cell) -> bool:
     """Whether a cell is a time or a botched one, and so cannot be a title or a header."""
-    if isinstance(cell, float) or plain(cell) in MISSING:
+    if isinstance(cell, float) or plain(cell) in MISSING or DATE.match(cell):
         return True
     long_words = set(re.findall(r"[^\W\d]{3,}", cell.casefold())) - words.UNITS
     return bool(re.match(r"[-−+<>≤~≈(\[.,\s]*\d", cell)) and not long_words

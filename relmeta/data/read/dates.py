@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..._common import Array, require
-from .._checks import first_row
-from .cells import OPEN_ENDS, Column
+from .cells import DATE, MONTHS, OPEN_ENDS, YEAR_LAST, Column
 from .vocabulary import plain
 
-DAY_AND_MONTH = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)(?!\d)(.*)")
+LAST_CENTURY_FROM = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 
 
 def days_in_service(
@@ -34,16 +33,16 @@ def days_in_service(
 
 
 def _day_comes_first(columns: list[Column]) -> bool:
-    matches = [DAY_AND_MONTH.match(str(cell)) for column in columns for cell in set(column.cells)]
-    dates = sorted(filter(None, matches), key=lambda date: date[0])
+    matches = [YEAR_LAST.match(str(cell)) for column in columns for cell in set(column.cells)]
+    dates = [date for date in matches if date and (date[1] + date[2]).isdigit()]
     day_first = any(int(date[1]) > 12 for date in dates)
     month_first = any(int(date[2]) > 12 for date in dates)
     # With a two-digit year, even the place of the year is a guess.
     settled = day_first != month_first and all(len(date[3]) == 4 for date in dates)
     require(
         settled or not dates,
-        f"In a date such as {dates[0][0] if dates else ''!r}, the day and the month could be "
-        "swapped. Set dayfirst=True or dayfirst=False.",
+        f"In a date such as {min((date[0] for date in dates), default='')!r}, the day and the "
+        "month could be swapped. Set dayfirst=True or dayfirst=False.",
     )
     return day_first
 
@@ -52,22 +51,32 @@ def _days(column: Column, dayfirst: bool) -> Array:
     """Return each date as a number of days; NaN where there is none."""
     owners, cells = pd.factorize(np.array(column.cells, dtype=object))
     texts = pd.Series([_year_first(str(cell), dayfirst) for cell in cells], dtype=object)
-    empty = np.array([plain(cell) in OPEN_ENDS for cell in cells], dtype=bool)
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
-    spelt = dates.isna() & texts.str.contains(r"[A-Za-z]{3}") & texts.str.contains(r"\d.*\D\d")
-    dates[spelt] = pd.to_datetime(
-        texts[spelt], format="mixed", errors="coerce", utc=True, dayfirst=True
-    )
-    if (i := first_row((dates.isna().to_numpy() & ~empty)[owners])) is not None:
-        column.refuse(i, f"{str(column.cells[i])[:80]!r} is not a date. Write it as 2024-01-31.")
+    # What is left has a name in it, such as PM or UTC, which pandas reads more slowly.
+    named = [i for i in np.flatnonzero(dates.isna()) if _has_one_meaning(texts[i])]
+    dates[named] = pd.to_datetime(texts[named], format="mixed", errors="coerce", utc=True)
+    for cell in cells[dates.isna()]:
+        if plain(cell) not in OPEN_ENDS:
+            fault = f"{str(cell)[:80]!r} is not a date. Write it as 2024-01-31."
+            column.refuse(column.cells.index(cell), fault)
     days = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
     return days.to_numpy(dtype=float)[owners]
 
 
 def _year_first(text: str, dayfirst: bool) -> str:
-    if not (date := DAY_AND_MONTH.match(text)):
-        return text
-    first, second, year = map(int, date.groups()[:3])
-    year += 0 if year > 99 else 2000 if year < 69 else 1900
-    day, month = (first, second) if dayfirst else (second, first)
-    return f"{year}-{month:02}-{day:02}{date[4]}"
+    """Put a date in the one order that has a single meaning: year, month, day."""
+    if not (date := YEAR_LAST.match(text)):
+        return text.removesuffix(".0")  # a workbook holds 20240131 as a number
+    day, month, year, clock = date.groups()
+    if day.isalpha() or (month.isdigit() and not dayfirst):
+        day, month = month, day
+    if month.isalpha():
+        month = str(MONTHS.index(month[:3].lower()) + 1)
+    if len(year) == 2:
+        year = ("19" if int(year) >= LAST_CENTURY_FROM else "20") + year
+    return f"{year}-{month:0>2}-{day:0>2} {clock.lstrip(' ,:T')}".strip()
+
+
+def _has_one_meaning(text: str) -> bool:
+    """Whether pandas need guess no century, and cannot read 2024-13-01 as a day in January."""
+    return bool(DATE.match(text) and re.search(r"\d{4}(?!\W(1[3-9]|[23]\d))", text))
