@@ -25,7 +25,9 @@ __version__ = "0.2.0"
 # Names load on first use, so that `relmeta --help` does not wait for SciPy and pandas.
 _HOMES = {
     "data": "ColumnWarning Events Lifetimes read_data read_events read_lifetimes",
-    "inference": "Fit IntervalWarning compare diagnostics fit likelihood_ratio_test",
+    "inference": (
+        "Fit IntervalWarning compare diagnostics fit likelihood_ratio_test zero_failure_bound"
+    ),
     "models": "GLFR CustomModel Exponential Gamma ImprovedNHPP Loglogistic Lognormal "
     "NoMaximumError "
     "Poisson PowerLaw WaveI WaveII Weibull",

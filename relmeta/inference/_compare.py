@@ -10,10 +10,18 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .._common import Seed, Summarised, require, require_count
-from ..data import Events, Lifetimes, as_record
-from ..models import NoMaximumError, as_generator, definition_of, models_for
+from ..data import Events, Lifetimes, as_record, require_kind
+from ..models import (
+    FAMILIES,
+    NoMaximumError,
+    as_generator,
+    definition_of,
+    model_and_parameters,
+    models_for,
+)
 from ._bootstrap import refit, resampled
 from ._fit import fit
+from ._result import Fit
 
 # The null distribution of 2Δℓ, as degrees of freedom mixed equally. A parameter that the
 # simpler model puts on an edge counts only half the time. None: the larger model has a
@@ -31,7 +39,11 @@ NESTED: dict[tuple[str, str], tuple[int, ...] | None] = {
 
 
 def compare(
-    data: Lifetimes | Events, models: Iterable[Any] | None = None, by: str = "aic"
+    data: Lifetimes | Events,
+    models: Iterable[Any] | None = None,
+    by: str = "aic",
+    *,
+    check: bool = False,
 ) -> pd.DataFrame:
     """Fit several models and rank them, best first.
 
@@ -44,6 +56,9 @@ def compare(
         data; wave-1 is then listed but not ranked, since its rank depends on the unit of time.
     by : {"aic", "aicc", "bic"}
         The information criterion by which to rank. Less is better; `Fit` gives the formulas.
+    check : bool
+        Add the column `p_value`, from `Fit.check`. Below 0.05 a model does not describe the
+        record, even if it ranks first.
 
     Returns
     -------
@@ -53,17 +68,19 @@ def compare(
         `delta` and the reason in `notes`.
     """
     require(by in ("aic", "aicc", "bic"), "by must be 'aic', 'aicc' or 'bic'.")
+    require_kind("check", check, bool)
     data = as_record(data)
     given = models_for(data) if models is None else models
     listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     rows: dict[str, list] = {}
+    fits: dict[str, Fit] = {}
     unranked = {"wave-1": " So it is not ranked, unless you name it."} if models is None else {}
     for model in dict.fromkeys(map(definition_of, listed)):
         name = model if isinstance(model, str) else model.name
         if name in rows:
             name += f" ({len(rows) + 1})"
         try:
-            result = fit(data, model)
+            result = fits[name] = fit(data, model)
             figures = [len(result.params), result.loglik, result.aic, result.aicc, result.bic]
             rows[name] = [*figures, " ".join(result.notes)]
             if not result._scan.found_peak:
@@ -82,8 +99,32 @@ def compare(
     scores = table[by] if scores.isna().all() else scores
     require(np.isfinite(scores).any(), "There are too few data for AICc. Use by='aic'.")
     table.insert(5, "delta", scores - scores.min())
+    if check:
+        table.insert(6, "p_value", pd.Series({name: fits[name].check().p_value for name in fits}))
     # Rounding must not settle a tie: the model listed first wins it.
-    return table.iloc[np.lexsort([table["loglik"].isna(), table["delta"].round(5)])]
+    table = table.iloc[np.lexsort([table["loglik"].isna(), table["delta"].round(5)])]
+    # Not in `attrs`, which pandas would copy at each step, and store with the table.
+    vars(table)["_fits"] = fits
+    return table
+
+
+def best_fit(comparison: pd.DataFrame, data: Lifetimes | Events) -> Fit:
+    """Return the fit that came first in `compare`'s table of the built-in models."""
+    return compared_fit(comparison, comparison.index[0], data) or fit(data, comparison.index[0])
+
+
+def compared_fit(comparison: pd.DataFrame, name: str, data: Lifetimes | Events) -> Fit | None:
+    """Return the fit behind a row of `compare`'s table.
+
+    A copy of the table has lost its fits. A built-in model is then fitted again, and for a model
+    of your own the answer is None.
+    """
+    kept = vars(comparison).get("_fits", {}).get(name)
+    if kept is not None and kept.data is data:
+        return kept
+    if kept is not None:
+        return fit(data, model_and_parameters(kept.distribution)[0])
+    return fit(data, name) if name in FAMILIES else None
 
 
 @dataclass(frozen=True, repr=False)

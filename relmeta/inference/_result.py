@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
-from .._common import Array, Summarised, quietly, require, require_numbers
+from .._common import Array, Seed, Summarised, quietly, require, require_numbers
 from ..data import Events, Lifetimes
 from ..models import CLOSE_RIVAL, Likelihood, Scan, as_numbers
 from ._intervals import Intervals, IntervalWarning, Quantities
 from ._overhaul import Overhaul, cheapest_ages, overhaul_advice
+from .goodness import FitCheck, check_fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,7 @@ class Fit(Summarised):
     `params` holds the estimate, and `distribution` the model with those values. `gap` and
     `peaks` compare it with the reference fit. `intervals`, `reliability`, `hazard`, `b_life`,
     `indices` and `overhaul` give confidence intervals, always those of the reference fit.
+    They take the model to be right; `check` tests whether it is.
 
     Attributes
     ----------
@@ -211,7 +213,13 @@ class Fit(Summarised):
         return self._table(free_values, names, level, kind, options, restore=family.from_free)
 
     def reliability(
-        self, t: ArrayLike, level: float = 0.95, kind: str = "wald", **options: Any
+        self,
+        t: ArrayLike,
+        level: float = 0.95,
+        kind: str = "wald",
+        *,
+        given: float = 0.0,
+        **options: Any,
     ) -> pd.DataFrame:
         """Return S(t) = exp(−H(t)). Its interval is found for ln H, so it stays in [0, 1].
 
@@ -223,6 +231,8 @@ class Fit(Summarised):
             The confidence level, between 0 and 1.
         kind : {"wald", "profile", "bootstrap"}
             How the interval is found: see `intervals`.
+        given : float
+            An age that the unit is known to have reached. The result is then S(t) / S(given).
         **options
             `rng` and `resamples`, for the bootstrap.
 
@@ -232,7 +242,11 @@ class Fit(Summarised):
             `estimate`, `lower` and `upper` for each age.
         """
         self._needs(Lifetimes, "reliability")
-        table = self._curve("cumulative", t, level, kind, options)
+        ages = _ages(t)
+        require_numbers(given=given)
+        require(0 <= given <= ages.min(), f"given must lie between 0 and t, and is {given}.")
+        index = pd.Index(ages, name="time")
+        table = self._table(self._log_hazard_borne(given, ages), index, level, kind, options)
         table[:] = np.exp(-table[["estimate", "upper", "lower"]].to_numpy())
         return table
 
@@ -257,7 +271,8 @@ class Fit(Summarised):
         pandas.DataFrame
             `estimate`, `lower` and `upper` for each age.
         """
-        return self._curve("hazard", t, level, kind, options)
+        index = pd.Index(_ages(t), name="time")
+        return self._table(self._log_curve("hazard", _ages(t)), index, level, kind, options)
 
     def b_life(
         self, percent: ArrayLike = 10, level: float = 0.95, kind: str = "wald", **options: Any
@@ -283,12 +298,8 @@ class Fit(Summarised):
         self._needs(Lifetimes, "b_life")
         shares = np.ravel(as_numbers("percent", percent))
         require(np.all((shares > 0) & (shares < 100)), "percent must lie between 0 and 100.")
-        likelihood, hazards = self._likelihood, -np.log1p(-shares / 100)
-
-        def ages(theta: Array) -> Array:
-            return np.log(likelihood.age_at(hazards, theta)).T
-
-        table = self._table(ages, pd.Index(shares, name="percent"), level, kind, options)
+        index = pd.Index(shares, name="percent")
+        table = self._table(self._log_lives(shares), index, level, kind, options)
         longest = self.data.sample.longest
         table.attrs["notes"] += tuple(
             f"B{share:g} is far beyond the data, which end at {longest:.4g}. It rests on the "
@@ -417,6 +428,37 @@ class Fit(Summarised):
         """
         return np.exp(self._intervals.band(self._log_curve(_curve_name(curve), _ages(t))))
 
+    def check(self, resamples: int | None = None, rng: Seed = None) -> FitCheck:
+        """Test whether the model describes the record. Like the intervals, it is the reference's.
+
+        The exposure V(t) is the count of failures that the model expects by age t, among the
+        units that were being watched. If the model is right, V(failure age) / V(∞) is uniform, and
+        A² measures how far it is from that. This allows for censoring, late entry and rounded
+        times. A complete sample also gets the textbook Kolmogorov-Smirnov, Anderson-Darling and
+        Cramér-von Mises tests. Every p-value allows for the parameters having been estimated.
+
+        Parameters
+        ----------
+        resamples : int, optional
+            Take the p-values from this many refits to simulated records, 19 or more. By default
+            they come from large-sample theory, which takes milliseconds.
+        rng : int or numpy.random.Generator, optional
+            The seed or source of those records' random numbers.
+
+        Returns
+        -------
+        FitCheck
+            With `passed`, `p_value`, the table of `tests`, and where the model `strays`.
+
+        Examples
+        --------
+        >>> import relmeta as rm
+        >>> check = rm.fit(rm.datasets.load("ball_bearings"), "weibull").check()
+        >>> check.passed, round(check.p_value, 2)
+        (True, 0.25)
+        """
+        return check_fit(self._likelihood, self._scan, resamples, rng)
+
     def plot(self) -> "Figure":
         """Return a figure for a report: the fit over the data with 95% bands, and a check."""
         from ..plots import fit_figure
@@ -456,11 +498,18 @@ class Fit(Summarised):
     def _log_curve(self, curve: str, ages: Array) -> Quantities:
         return lambda theta: np.log(self._likelihood.predict(curve, ages, theta)).T
 
-    def _curve(
-        self, curve: str, t: ArrayLike, level: float, kind: str, options: dict[str, Any]
-    ) -> pd.DataFrame:
-        index = pd.Index(_ages(t), name="time")
-        return self._table(self._log_curve(curve, _ages(t)), index, level, kind, options)
+    def _log_hazard_borne(self, given: float, ages: Array) -> Quantities:
+        """ln(H(t) − H(given)), from which the chance of no failure between the two follows."""
+
+        def logs(theta: Array) -> Array:
+            cumulative = self._likelihood.predict("cumulative", np.append(given, ages), theta).T
+            return np.log(cumulative[1:] - cumulative[0])
+
+        return logs
+
+    def _log_lives(self, percent: Array) -> Quantities:
+        hazards = -np.log1p(-percent / 100)
+        return lambda theta: np.log(self._likelihood.age_at(hazards, theta)).T
 
     def _table(
         self,

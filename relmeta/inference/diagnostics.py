@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._common import require
+from .._common import quietly, require
 from ..data import Events, Lifetimes
 from ..models import as_record_of
-from ._product_limit import failures_and_risk, product_limit
+from ._product_limit import exposure, failed_by, failures_and_risk, product_limit
 from ._result import Fit
 from ._turnbull import turnbull
 
 __all__ = [
     "e_scores",
+    "excess_failures",
     "fit_index",
     "kaplan_meier",
     "mean_cumulative",
@@ -173,6 +174,32 @@ def trend_tests(data: Events) -> pd.DataFrame:
         "direction": np.where([laplace > 0, handbook < 2 * len(t)], "deteriorating", "improving"),
     }
     return pd.DataFrame(columns, index=["Laplace", "MIL-HDBK-189"])
+
+
+def excess_failures(fit: Fit) -> pd.DataFrame:
+    """Return the failures seen by each age, beside those that the model expects by then.
+
+    The expected count is the exposure: Σ (H(min(t, end)) − H(entry)) over the units that had
+    entered. Under the right model the excess wanders about zero. `Fit.check` tests it.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of any model, to a record with exact failure times.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by `time`, at each failure and at the record's end: the count `observed`, the count
+        `expected`, and the `excess` of the first over the second.
+    """
+    _expect_fit(fit, "excess_failures")
+    _expect_exact_times(fit.data, "The excess of failures")
+    sample = fit.data.sample
+    ages = np.union1d(sample.failures.ages, [sample.longest])
+    observed, expected = failed_by(sample, ages), quietly(exposure)(sample, fit.predict, ages)
+    columns = {"observed": observed, "expected": expected, "excess": observed - expected}
+    return pd.DataFrame(columns, index=pd.Index(ages, name="time"))
 
 
 def fit_index(fit: Fit) -> float:

@@ -64,7 +64,9 @@ class Likelihood:
         if not data.sample.failed:
             raise NoMaximumError(
                 "There are no failures, so the likelihood has no maximum: it keeps rising as the "
-                "failure rate falls to zero. Check the status column, or wait for a failure."
+                "failure rate falls to zero. Check the status column. If it is right, "
+                "rm.zero_failure_bound(data) gives the least MTBF, or Weibull scale, that is "
+                "credible."
             )
         self.family, self.data = family, data
         self.unit = data.sample.longest if family.time_powers else 1.0
