@@ -2,26 +2,29 @@
 
 import base64
 import textwrap
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
+from typing import Any
 
 import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
-from . import _conclusions as say
 from . import plots
 from ._common import html_block, html_table, require, tables_as_text
-from .data import Events, checked, require_arguments
-from .inference import Fit, IntervalWarning, diagnostics
+from ._conclusions import analysis, designs
+from ._conclusions.analysis import DOUBTS, READING
+from .data import Events, Lifetimes, checked, require_arguments
+from .inference import Fit, best_fit, compare, mission_of
+from .inference import fit as fit_model
+from .models import family_of
 from .redundancy import Design
 
 __all__ = ["Report", "design_report", "fit_report"]
 
-DOUBTS = "What to distrust"
+REMARKS = "Notes on the models and the search"
 PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title><style>
 body {{ font: 15px/1.5 system-ui, sans-serif; max-width: 960px; margin: 2em auto; padding: 0 1em }}
@@ -39,7 +42,8 @@ def fit_report(fit: Fit, comparison: pd.DataFrame | None = None) -> str:
     fit : Fit
         What `rm.fit` returns.
     comparison : DataFrame, optional
-        What `rm.compare` returns for the same data. The report then says how clearly the model won.
+        What `rm.compare` returns for the same data. The intervals then allow for the choice of
+        model, as in `Report.of_fit`.
 
     Returns
     -------
@@ -69,7 +73,7 @@ def design_report(design: Design, time_limit: float | None = 10.0) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """A report, for a terminal, a notebook or a file. Make one with `of_fit` or `of_design`.
+    """A report, for a terminal, a notebook or a file. Make one with an ``of_`` method.
 
     Parameters
     ----------
@@ -83,6 +87,13 @@ class Report:
         DataFrames, by title.
     draw : callable
         Takes no arguments, and returns the matplotlib Figure.
+    remarks : list of str
+        Lines that stand below the tables: notes on the search, and on models that were not chosen.
+    figures : DataFrame, optional
+        The `estimate`, `lower` and `upper` in the conclusion, for those of `b10`, `median`, `mtbf`
+        and `reliability` that apply. An estimate is NaN if the record gives only a limit.
+    fits : bool
+        False if no model describes the record, or the one that was asked for does not.
     """
 
     title: str
@@ -90,83 +101,81 @@ class Report:
     details: list[str]
     tables: dict[str, pd.DataFrame]
     draw: Callable[[], Figure]
+    remarks: list[str] = field(default_factory=list)
+    figures: pd.DataFrame | None = None
+    fits: bool = True
 
     def __post_init__(self) -> None:
         require_arguments(Report, vars(self))
 
     @classmethod
     @checked
-    def of_fit(cls, fit: Fit, comparison: pd.DataFrame | None = None) -> "Report":
-        """Report on a fit: what was read, the model, the answer, and what to distrust.
+    def of_record(
+        cls,
+        data: Lifetimes | Events,
+        model: Any = None,
+        *,
+        at: float | None = None,
+        given: float | None = None,
+    ) -> "Report":
+        """Report on a record, as ``relmeta fit`` does. With no failures it gives lower bounds.
+
+        Parameters
+        ----------
+        data : Lifetimes or Events
+            What `rm.read_data` returns.
+        model : optional
+            Anything that `rm.fit` takes. By default all that suit are compared.
+        at, given : float, optional
+            As for `of_fit`.
+
+        Returns
+        -------
+        Report
+        """
+        if not data.sample.failed:
+            if model is not None:
+                family_of(model, data)  # a wrong name is still an error
+            return cls(**analysis.of_no_failures(data, mission_of(at, given)))
+        if model is not None:
+            return cls.of_fit(fit_model(data, model), at=at, given=given)
+        comparison = compare(data)
+        return cls.of_fit(best_fit(comparison, data), comparison, at=at, given=given)
+
+    @classmethod
+    @checked
+    def of_fit(
+        cls,
+        fit: Fit,
+        comparison: pd.DataFrame | None = None,
+        *,
+        at: float | None = None,
+        given: float | None = None,
+    ) -> "Report":
+        """Report on a fit: what was read, whether the model fits, the answer, and what to distrust.
 
         Parameters
         ----------
         fit : Fit
             What `rm.fit` returns.
         comparison : DataFrame, optional
-            What `rm.compare` returns for the same data. The report then says how clearly the model
-            won.
+            What `rm.compare` returns for the same data. If the fit's model came first in it, the
+            intervals allow for its close rivals; and if it fails the check of fit, the figures come
+            from the record alone. Otherwise they are the model's own.
+        at : float, optional
+            Also give the reliability at this age.
+        given : float, optional
+            With `at`: for a unit that has reached this age. For a repairable system, the answer is
+            the chance of no failure between the two.
 
         Returns
         -------
         Report
         """
-        is_ranking = comparison is None or {"delta", "notes", "parameters"} <= set(comparison)
+        columns = {"delta", "notes", "parameters", "aic"}
+        is_ranking = comparison is None or columns <= set(comparison)
         require(is_ranking, "comparison must be the table that rm.compare returns.")
-        data = fit.data
-        # Profile intervals cover better on small samples; on very large ones Wald's are the same.
-        kind = "profile" if data.sample.terms <= 40_000 else "wald"
-        checks = {}
-        if len(fit.peaks) > 1:
-            checks["Highest peaks of the likelihood"] = fit.peaks.head(5)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", IntervalWarning)  # they are listed with the doubts
-            parameters = fit.intervals(kind=kind)
-            if isinstance(data, Events):
-                title = f"Indices at age {data.ends.max():g}"
-                answers = fit.indices(data.ends.max(), kind=kind)
-                if len(data.times) > data.ends_at_failure.sum():
-                    checks["Tests for a trend"] = diagnostics.trend_tests(data)
-                answer = say.on_the_trend(answers, checks.get("Tests for a trend"), data)
-            else:
-                title = "B-lives: the age by which a percentage has failed"
-                answers = fit.b_life([1, 10, 50], kind=kind)
-                answer = say.on_the_lives(answers, data.unit)
-        notes = [*fit.notes, *parameters.attrs["notes"], *answers.attrs["notes"]]
-        conclusion = {
-            "What was read": [f"{data}."],
-            "The model": say.on_the_model(fit, comparison),
-            "The answer": answer,
-            DOUBTS: list(dict.fromkeys([*say.on_the_record(fit), *notes])),
-        }
-
-        details = [
-            f"Model {fit.model}, by {fit.method}: log-likelihood {fit.loglik:.5f}, AIC "
-            f"{fit.aic:.2f}."
-        ]
-        tables = {}
-        if comparison is not None:
-            ranked = comparison["delta"].notna()
-            tables["Models, best first"] = (
-                comparison[ranked].drop(columns="notes").astype({"parameters": int})
-            )
-            details += [
-                f"{name} was not ranked. {why}"
-                for name, why in comparison["notes"][~ranked].items()
-            ]
-        if fit.search is not None:
-            tables["Found"] = pd.DataFrame(
-                {fit.method: fit.params, "reference": fit.reference.params}
-            )
-        for heading, table in ("Parameters", parameters), (title, answers):
-            tables[f"{heading}, with 95% {table.attrs['kind']} intervals"] = table
-        return cls(
-            f"Failure analysis: {fit.model}",
-            conclusion,
-            details,
-            tables | checks,
-            lambda: plots.fit_figure(fit, Figure()),
-        )
+        return cls(**analysis.of_fit(fit, comparison, mission_of(at, given)))
 
     @classmethod
     @checked
@@ -220,8 +229,8 @@ class Report:
                 str(design.problem).partition("\n")[0],
                 *filter(None, [getattr(design.problem, "source", "")]),
             ],
-            "The answer": [*say.on_the_design(design), *design.notes],
-            "Where it is weak": say.on_the_weak_points(design, prices),
+            "The answer": [*designs.on_the_design(design), *design.notes],
+            "Where it is weak": designs.on_the_weak_points(design, prices),
             DOUBTS: doubts,
         }
         details = (
@@ -233,8 +242,8 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
-        """The sentences under "What to distrust"."""
-        return self.conclusion.get(DOUBTS, [])
+        """The sentences under "Check the reading" and "What to distrust"."""
+        return [*self.conclusion.get(READING, []), *self.conclusion.get(DOUBTS, [])]
 
     @cached_property
     def picture(self) -> bytes:
@@ -248,7 +257,10 @@ class Report:
         for heading, sentences in self.conclusion.items():
             lines += [heading] if sentences else []
             lines += [textwrap.indent(sentence, "  ") for sentence in sentences]
-        return "\n".join([*lines, "", *self.details, tables_as_text(self.tables)])
+        lines += ["", *self.details, tables_as_text(self.tables)]
+        if self.remarks:
+            lines += ["", REMARKS, *(f"  {remark}" for remark in self.remarks)]
+        return "\n".join(lines)
 
     def conclusion_html(self) -> str:
         """Return the conclusion and the figure, as a piece of HTML."""
@@ -262,13 +274,14 @@ class Report:
         return html_block("\n".join([*parts, picture]))
 
     def tables_html(self) -> str:
-        """Return the details and the tables, as a piece of HTML."""
-        tables = (
+        """Return the details, the tables and the remarks, as a piece of HTML."""
+        parts = [f"<p>{escape(line)}</p>" for line in self.details]
+        parts += [
             f"<h3>{escape(title)}</h3>{html_table(t, None)}" for title, t in self.tables.items()
-        )
-        return html_block(
-            "\n".join([*(f"<p>{escape(line)}</p>" for line in self.details), *tables])
-        )
+        ]
+        if self.remarks:
+            parts += [f"<h3>{REMARKS}</h3>", *(f"<p>{escape(line)}</p>" for line in self.remarks)]
+        return html_block("\n".join(parts))
 
     def page(self) -> str:
         """Return one self-contained HTML page."""

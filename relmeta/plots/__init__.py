@@ -1,5 +1,7 @@
 """Figures. Each function draws on the Axes it is given, or on a new one, and returns it."""
 
+from ._checks import check_plot, systems_plot
+from ._checks import zero_failure_plot as zero_failure_plot
 from ._diagram import block_diagram, diagram_size, draw_parts, draw_structure, front_plot
 from ._fits import (
     age_label,
@@ -57,6 +59,7 @@ __all__ = [
     "SYMBOLS",
     "block_diagram",
     "box_plot",
+    "check_plot",
     "color_of",
     "convergence_plot",
     "e_score_plot",
@@ -70,6 +73,7 @@ __all__ = [
     "reliability_plot",
     "run_length_plot",
     "success_plot",
+    "systems_plot",
     "targets_plot",
     "ttt_plot",
 ]

@@ -42,7 +42,7 @@ def ages_of(data: Lifetimes | Events, count: int = 200) -> Array:
     return data.sample.longest * np.linspace(0.02, 1, count) ** 2
 
 
-def _thinned(table: Table) -> Table:
+def thinned(table: Table) -> Table:
     """Keep no more points than a picture can show."""
     return table.iloc[np.unique(np.linspace(0, len(table) - 1, min(len(table), 2000)).astype(int))]
 
@@ -61,7 +61,7 @@ def _fitted_curve(
     return heights
 
 
-def _data_of(subject: Lifetimes | Events | Fit, kind: type) -> Any:
+def data_of(subject: Lifetimes | Events | Fit, kind: type) -> Any:
     """Return the record itself, or the one that was fitted. It must be of this kind."""
     data = subject.data if isinstance(subject, Fit) else subject
     require_kind("The data for this plot", data, kind)
@@ -79,7 +79,7 @@ def _first_entry(subject: Lifetimes | Fit) -> float:
     """Return the fitted S at the earliest entry. The record tells nothing of life before it."""
     if not isinstance(subject, Fit):
         return 1.0
-    earliest = _data_of(subject, Lifetimes).rows.entry.min()
+    earliest = data_of(subject, Lifetimes).rows.entry.min()
     return float(np.exp(-subject.predict(earliest)[0]))
 
 
@@ -98,9 +98,9 @@ def reliability_plot(subject: Lifetimes | Fit, ax: Axes | None = None) -> Axes:
     -------
     matplotlib Axes
     """
-    data = _data_of(subject, Lifetimes)
+    data = data_of(subject, Lifetimes)
     estimate, name = _observed(data)
-    steps, ax = _thinned(estimate), axes_or_new(ax)
+    steps, ax = thinned(estimate), axes_or_new(ax)
     heights = np.append(1, steps) * _first_entry(subject)
     t = [data.rows.entry.min(), *steps.index, data.sample.longest]
     ax.step(t, [*heights, heights[-1]], where="post", color=GREY, label=name)
@@ -147,7 +147,7 @@ def probability_plot(
     -------
     matplotlib Axes
     """
-    data = _data_of(subject, Lifetimes)
+    data = data_of(subject, Lifetimes)
     model = getattr(subject, "model", "")
     paper = paper or (model if model in PAPERS else "weibull")
     require(paper in PAPERS, f"Choose a paper from: {', '.join(PAPERS)}.")
@@ -155,7 +155,7 @@ def probability_plot(
     require(len(estimate), "A probability plot needs at least one failure.")
     if name == "Kaplan-Meier":
         estimate = (estimate + estimate.shift(fill_value=1.0)) / 2
-    points = _thinned(estimate) * _first_entry(subject)
+    points = thinned(estimate) * _first_entry(subject)
     heights = height(-np.log(points.to_numpy()))
     ax.plot(points.index, heights, "o", ms=4, color=GREY, label=name, zorder=3)
     if isinstance(subject, Fit):
@@ -190,8 +190,8 @@ def mean_cumulative_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
     -------
     matplotlib Axes
     """
-    data = _data_of(subject, Events)
-    steps = _thinned(diagnostics.mean_cumulative(data)["mean"])
+    data = data_of(subject, Events)
+    steps = thinned(diagnostics.mean_cumulative(data)["mean"])
     ax = axes_or_new(ax)
     start = data.starts.min()
     unseen = subject.predict(start)[0] if isinstance(subject, Fit) else 0.0  # before any watching
@@ -247,7 +247,7 @@ def e_score_plot(fit: Fit, ax: Axes | None = None) -> Axes:
     -------
     matplotlib Axes
     """
-    ax, scores = axes_or_new(ax), _thinned(diagnostics.e_scores(fit))
+    ax, scores = axes_or_new(ax), thinned(diagnostics.e_scores(fit))
     ax.axline((0, 0), slope=1, color=GREY, lw=1)
     ax.plot(scores["expected"], scores["score"], ".", color=BLUE)
     ax.set(xlabel="expected e-score", ylabel="observed e-score")
@@ -269,7 +269,7 @@ def ttt_plot(data: Any, ax: Axes | None = None) -> Axes:
     matplotlib Axes
     """
     require_kind("data", as_record(data), Lifetimes)
-    ax, curve = axes_or_new(ax), _thinned(diagnostics.ttt(data))
+    ax, curve = axes_or_new(ax), thinned(diagnostics.ttt(data))
     ax.axline((0, 0), slope=1, color=GREY, lw=1)
     ax.plot(curve["failed"], curve["time_on_test"], ".-", color=BLUE)
     ax.set(xlabel="share of failures", ylabel="share of total time on test")

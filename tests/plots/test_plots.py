@@ -48,7 +48,11 @@ def sound():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_an_argument_of_the_wrong_kind_is_a_value_error(name, sound):
     function = getattr(plots, name)
-    subjects = {"block_diagram": sound["design"], "mean_cumulative_plot": REPAIRS}
+    subjects = {
+        "block_diagram": sound["design"],
+        "mean_cumulative_plot": REPAIRS,
+        "systems_plot": REPAIRS,
+    }
     given = sound | {"subject": subjects.get(name, LIVES), "figure": Figure()}
     arguments = {
         key: given.get(key) if each.default is each.empty else each.default

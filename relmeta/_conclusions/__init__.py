@@ -1,0 +1,1 @@
+"""What a result means, in sentences that an engineer can pass on."""
