@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ import numpy as np
 
 Answer = Callable[..., Any]
 SOLUTIONS = "relmeta.course.exercises.solution"  # the module name that exercise files run under
+PATIENCE = 10.0  # an answer that sleeps is stopped by the clock, after so many times its limit
 
 
 class Part(NamedTuple):
@@ -63,6 +65,8 @@ def run(part: Part, answer: Answer, rng: np.random.Generator, forbidden: tuple[s
         with (
             open(os.devnull, "w", encoding="utf-8") as nowhere,
             contextlib.redirect_stdout(nowhere),  # a print would repeat for every case
+            contextlib.redirect_stderr(nowhere),  # nbgrader takes anything here for a failure
+            warnings.catch_warnings(action="ignore"),
             np.errstate(all="ignore"),
             _time_limit(part.seconds),
         ):
@@ -124,7 +128,7 @@ def _time_limit(seconds: float) -> Iterator[None]:
     finished = threading.Event()
     # Count processor time, so that a busy machine costs no marks; the clock catches a sleeper.
     by_processor = time.process_time() + seconds
-    by_clock = time.monotonic() + 10 * seconds
+    by_clock = time.monotonic() + PATIENCE * seconds
 
     def watch() -> None:
         while not finished.wait(0.1):
