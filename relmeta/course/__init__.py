@@ -25,8 +25,11 @@ from ._picture import Picture, Pointer
 from ._source import show_source
 from .exercises import exercise
 from .exercises._assignment import write_assignment
-from .exercises._class_list import grade_personal, write_marks
+from .exercises._class_list import grade_personal
 from .exercises._exercise import Exercise
+from .exercises._grading.folder import add_config as add_config
+from .exercises._grading.folder import lacks_config as lacks_config
+from .exercises._grading.marks import write_marks
 
 # isort: split
 # Explorers use only the names above, as a reader's own would.

@@ -1,70 +1,12 @@
-"""From a lecturer's files to a table of marks, through the real nbgrader."""
+"""From a lecturer's files to a course's folder. test_fair_marks.py goes on to the marks."""
 
-import csv
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
-import nbformat
 import pytest
+from made_up_class import OWN_EXERCISE, rows_of
 
-from relmeta.course import exercise, write_assignment
-from relmeta.course.exercises import EXERCISES
-from relmeta.course.exercises._class_list import read_students
-
-GUIDE = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text("utf-8")
-OWN_EXERCISE = re.search(r"````markdown\n(.*?)````", GUIDE, re.DOTALL)[1]
-
-
-def rows_of(path):
-    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
-
-
-@pytest.mark.slow
-def test_nbgrader_marks_a_class_of_three(tmp_path):
-    def run(*arguments):
-        command = [sys.executable, "-m", *arguments]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-
-    (tmp_path / "class.txt").write_text("solved\nblank\ncopied\n")
-    (tmp_path / "3f.md").write_text(OWN_EXERCISE, "utf-8")
-    options = ["--secret", "sesame", "--students", "class.txt", "--exercises", "3f.md"]
-    run("relmeta", "assignment", ".", *options)
-    run("nbgrader", "generate_assignment", "*")
-    known = EXERCISES | {"3f": exercise(tmp_path / "3f.md")}
-    for handout in (tmp_path / "release").glob("*/*.ipynb"):
-        text = "\n".join(cell.source for cell in nbformat.read(handout, 4).cells)
-        assert "rng=" not in re.sub(r".*rm\.minimize.*", "", text) and "sesame" not in text
-        for each in known.values():
-            assert each.explanation not in text
-            assert each.kind == "bug" or each._source.splitlines()[-1] + "\n" not in text
-
-    for lesson in "lesson03", "lesson10":
-        for student in "solved", "blank", "copied":
-            folder = tmp_path / "submitted" / student / lesson
-            # The copier hands in the other student's notebook, and their data too.
-            shutil.copytree(tmp_path / "personal" / "solved" / lesson, folder)
-            notebook = nbformat.read(tmp_path / "release" / lesson / f"{lesson}.ipynb", 4)
-            for cell in notebook.cells:
-                kind, _, key = cell.metadata.get("nbgrader", {}).get("grade_id", "").partition("-")
-                if kind == "answer" and student != "blank":
-                    cell.source = known[key]._source
-                    if known[key].kind == "personal":
-                        cell.source += f"\nmy_numbers = {known[key]._name}('{key}.csv')"
-            nbformat.write(notebook, folder / f"{lesson}.ipynb")
-    run("nbgrader", "autograde", "lesson*")
-    run("relmeta", "assignment", ".", "--marks", "marks.csv")
-
-    automatic = [row for row in rows_of(tmp_path / "marks.csv") if row["part"].startswith("tests")]
-    assert len(automatic) == 3 * 13
-    for row in automatic:
-        earned = row["student"] == "solved" or (
-            row["student"] == "copied" and row["part"][-1] != "p"
-        )
-        assert float(row["marks"]) == earned * float(row["out of"]), row
+from relmeta.course import write_assignment
+from relmeta.course.exercises._class_list import read_answers, read_students
 
 
 def test_the_secret_decides_cases_and_data(tmp_path):
@@ -134,3 +76,20 @@ def test_a_file_replaces_the_exercise_of_its_name(tmp_path):
     write_assignment(tmp_path, exercises=[path])
     text = (tmp_path / "source/lesson03/lesson03.ipynb").read_text("utf-8")
     assert "median_life" in text and "gamma_curvature" not in text
+
+
+def test_a_lecturers_own_configuration_is_kept(tmp_path):
+    (own := tmp_path / "nbgrader_config.py").write_text("# mine")
+    write_assignment(tmp_path)
+    assert own.read_text() == "# mine" and (tmp_path / "nbgrader_config.json").exists()
+    (other := tmp_path / "other").mkdir()
+    (other / "nbgrader_config.json").write_text("{}")
+    with pytest.raises(ValueError, match="nbgrader_config.json exists"):
+        write_assignment(other)
+    assert [path.read_text() for path in other.iterdir()] == ["{}"]
+
+
+def test_a_spoilt_file_of_answers_names_the_line(tmp_path):
+    (tmp_path / "answers.csv").write_text("student,name,exercise,answers\na;a;3p;-1,5\n")
+    with pytest.raises(ValueError, match="answers.csv, line 2"):
+        read_answers(tmp_path)

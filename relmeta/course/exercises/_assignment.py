@@ -10,12 +10,14 @@ from . import EXERCISES
 from ._class_list import ANSWERS, personal_task, read_students, seed_from, table_text
 from ._exercise import Exercise
 from ._file import ExerciseFile
+from ._grading.folder import CONFIG, CONFIG_TEXT, PLUGINS
 
 IMPORTS = """import numpy as np
 
 import relmeta as rm
 from relmeta.course import exercise, grade_personal"""
-CONFIG = 'c = get_config()  # noqa: F821\nc.CourseDirectory.course_id = "relmeta"\n'
+OWN_IMPORT = "from relmeta.course import exercise"  # students use that name for other things
+OWN_CONFIG = 'c = get_config()  # noqa: F821\nc.CourseDirectory.course_id = "relmeta"\n'
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 
 
@@ -66,13 +68,20 @@ def write_assignment(
             text, numbers = personal_task(exercise, secret, student)
             files[folder / "personal" / student / name / f"{key}.csv"] = text
             answers.append([student, names[student], key, *numbers])
+    if len(answers) == 1:  # with no personal exercise, the file must still list the class
+        answers += [[student, name, None] for student, name in names.items()]
     notebooks = {folder / "source" / n / f"{n}.ipynb": _notebook(n, cells[n]) for n in cells}
     files |= notebooks | ({folder / ANSWERS: table_text(answers)} if names else {})
 
     for path in files:
         require(not path.exists(), f"{path} exists, and will not be overwritten. Use a new folder.")
     if not (config := folder / "nbgrader_config.py").exists():
-        files[config] = CONFIG
+        files[config] = OWN_CONFIG
+    if (config := folder / CONFIG).exists():
+        is_ours = PLUGINS.encode() in config.read_bytes()
+        require(is_ours, f"{config} exists, and will not be overwritten. Use a new folder.")
+    else:
+        files[config] = CONFIG_TEXT
     for path, text in files.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, "utf-8")
@@ -118,6 +127,7 @@ def _cells(exercise: Exercise, found_by: str, seed: int) -> list[Any]:
     def add_answer(label: str, code: str) -> None:
         cells.append(_graded(new_code_cell(code), f"{label}-{key}", solution=True))
 
+    # The marking knows our tests by their text: keep `_grading.cells.OUR_TEST` in step.
     def add_test(name: str, points: int, shown: str, hidden: str) -> None:
         cell = new_code_cell(f"{shown}\n### BEGIN HIDDEN TESTS\n{hidden}\n### END HIDDEN TESTS")
         cells.append(_graded(cell, name, grade=True, locked=True, points=points))
@@ -135,7 +145,9 @@ def _cells(exercise: Exercise, found_by: str, seed: int) -> list[Any]:
     for number, part in enumerate(exercise.parts, start=1):
         call = f'exercise("{found_by}").grade({exercise._name}, part={part.name!r}'
         # Students do not get a lecturer's own file, which holds its solution.
-        shown = f"{call})" if found_by == key else f"assert callable({exercise._name})"
+        shown = (
+            f"{OWN_IMPORT}\n{call})" if found_by == key else f"assert callable({exercise._name})"
+        )
         name = f"tests-{key}" + (f"-{number}" if len(exercise.parts) > 1 else "")
         add_test(name, part.points, shown, f"{call}, rng={seed})")
     if exercise.rubric or exercise.kind == "open":

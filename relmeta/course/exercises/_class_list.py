@@ -1,4 +1,4 @@
-"""A class: its list of students, each one's own data and answers, and the table of marks."""
+"""A class: its list of students, and each one's own data and answers."""
 
 import csv
 import hmac
@@ -18,6 +18,7 @@ from ._exercise import Exercise
 ANSWERS = "answers.csv"
 TOLERANCE = 1e-4  # relative; a personal question asks for five significant digits
 DEVICES = r"con|prn|aux|nul|com\d|lpt\d"  # Windows allows no folder of these names
+NOT_YOURS = "These are not the numbers for your own file."
 
 
 def seed_from(secret: str, *labels: str) -> int:
@@ -44,9 +45,8 @@ def read_students(path: Path) -> dict[str, str]:
             f"{where} there is more than one column. Give one name or id a line, and put a name "
             'that has a comma in "quotes".',
         )
-        folder = re.sub(r"\W+", "_", cells[0]).strip("_")
+        folder = _folder_name(cells[0])
         require(0 < len(folder.encode()) <= 100, f"{where} use 1 to 100 letters or digits.")
-        folder += "_" if re.fullmatch(DEVICES, folder.lower()) else ""
         earlier = line_of.setdefault(folder.casefold(), number)
         require(
             earlier == number,
@@ -55,6 +55,17 @@ def read_students(path: Path) -> dict[str, str]:
         students[folder] = cells[0]
     require(students, f"{path}, line 1: there are no students. Give one name or id a line.")
     return students
+
+
+def _folder_name(name: str) -> str:
+    folder = re.sub(r"\W+", "_", unicodedata.normalize("NFC", name)).strip("_")
+    return f"{folder}_" if re.fullmatch(DEVICES, folder.lower()) else folder
+
+
+def listed_as(folder: str, listed: Iterable[str]) -> str:
+    """Return the listed name that differs only in case, spaces or punctuation, or else `folder`."""
+    wanted = _folder_name(folder).casefold()
+    return next((name for name in listed if name.casefold() == wanted), folder)
 
 
 def personal_task(exercise: Exercise, secret: str, student: str) -> tuple[str, list[float]]:
@@ -77,6 +88,33 @@ def table_text(rows: Iterable[Sequence[Any]]) -> str:
     return "\ufeff" + stream.getvalue()  # the mark tells Excel that this is UTF-8
 
 
+def read_answers(course: Path) -> dict[str, dict[str, list[float]]]:
+    """Return each listed student's numbers for each personal exercise."""
+    path = course / ANSWERS
+    if not path.exists():
+        return {}
+    answers: dict[str, dict[str, list[float]]] = {}
+    rows = csv.reader(path.read_text("utf-8-sig", "replace").splitlines())
+    for number, row in enumerate(rows, start=1):
+        if number == 1 or not any(row):
+            continue
+        try:
+            student, _, key, *numbers = (cell.removeprefix("'") for cell in row)
+            answers.setdefault(student, {})[key] = [float(each) for each in numbers if each]
+        except ValueError:
+            raise ValueError(
+                f"{path}, line {number}: this is not a student, a name, an exercise and its "
+                "numbers, with commas between. Put back the file as it was written."
+            ) from None
+    return answers
+
+
+def are_close(answer: Any, expected: Sequence[float]) -> bool:
+    """Tell whether a student's numbers are the expected ones, to the digits asked for."""
+    given = np.ravel(np.asarray(answer, dtype=float))
+    return len(given) == len(expected) and np.allclose(given, expected, TOLERANCE, 0)
+
+
 def grade_personal(key: str, answer: Any) -> None:
     """Raise an AssertionError unless these are the numbers of the student being marked.
 
@@ -89,50 +127,9 @@ def grade_personal(key: str, answer: Any) -> None:
     answer : number or sequence of numbers
         The student's numbers. Each must be within one part in 10,000 of the solution's.
     """
-    student, course = Path.cwd().parent.name, Path.cwd().parents[2]
-    with open(course / ANSWERS, encoding="utf-8-sig", newline="") as stream:
-        rows = [[cell.removeprefix("'") for cell in row] for row in csv.reader(stream)]
-    found = [row[3:] for row in rows if (row[0], row[2]) == (student, key)]
-    if not found:
+    answers = read_answers(Path.cwd().parents[2])
+    student = listed_as(Path.cwd().parent.name, answers)
+    if key not in answers.get(student, {}):
         raise AssertionError(f"{student} is not in {ANSWERS}. Name the folder as it is there.")
-    expected = np.array([cell for cell in found[0] if cell], dtype=float)
-    given = np.ravel(np.asarray(answer, dtype=float))
-    if given.shape != expected.shape or not np.allclose(given, expected, TOLERANCE, 0):
-        raise AssertionError("These are not the numbers for your own file.")
-
-
-def write_marks(folder: Path, path: Path) -> int:
-    """Write nbgrader's marks as CSV, one row for each student and part.
-
-    Parameters
-    ----------
-    folder : Path
-        The course's folder, in which nbgrader autograde has been run.
-    path : Path
-        The file to write. It must not exist yet.
-
-    Returns
-    -------
-    int
-        The number of students.
-    """
-    book_path = folder / "gradebook.db"
-    require(book_path.exists(), f"{folder} has no gradebook. Run nbgrader autograde there first.")
-    require(not path.exists(), f"{path} exists, and will not be overwritten. Use a new name.")
-    try:
-        from nbgrader.api import Gradebook
-    except ImportError:
-        raise ValueError("This needs nbgrader. Install it with: pip install nbgrader") from None
-
-    rows = []
-    with Gradebook(f"sqlite:///{book_path}", "relmeta") as book:
-        for student in book.students:
-            notebooks = [each for handed_in in student.submissions for each in handed_in.notebooks]
-            for notebook in notebooks:
-                for grade in notebook.grades:
-                    waiting = grade.auto_score is None and grade.manual_score is None
-                    marks = "to mark" if waiting else grade.score
-                    rows.append([student.id, notebook.name, grade.name, marks, grade.max_score])
-    heading = ["student", "assignment", "part", "marks", "out of"]
-    path.write_text(table_text([heading, *sorted(rows, key=lambda row: row[:3])]), "utf-8")
-    return len({row[0] for row in rows})
+    if not are_close(answer, answers[student][key]):
+        raise AssertionError(NOT_YOURS)
