@@ -15,6 +15,7 @@ NAMES = [
     "playground",
     "coursework",
     "interval_coverage",
+    "conclusions",
     "full_reproduction",
 ]
 

@@ -51,7 +51,7 @@ def systems_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     subject : Events or Fit
-        A record, or a fit to one. Of a large fleet, the 200 systems with the most failures are drawn.
+        A record, or a fit to one. Of a large fleet, the 200 that failed most are drawn.
     ax : matplotlib Axes, optional
         Where to draw. By default, on a new figure.
 
