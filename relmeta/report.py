@@ -172,7 +172,7 @@ class Report:
         -------
         Report
         """
-        columns = {"delta", "notes", "parameters", "aic"}
+        columns = {"delta", "notes", "parameters", "aic", "aicc"}
         is_ranking = comparison is None or columns <= set(comparison)
         require(is_ranking, "comparison must be the table that rm.compare returns.")
         return cls(**analysis.of_fit(fit, comparison, mission_of(at, given)))

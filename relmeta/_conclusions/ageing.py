@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc, ndtr
+from scipy.special import betainc, ndtr
 
 from .._common import quietly
 from ..data import Events, Lifetimes
@@ -17,12 +17,12 @@ from ..inference import (
     fit,
     interval_kind,
     p_is,
-    thirds,
+    split_time_on_test,
 )
 from ..models import NoMaximumError
-from .words import amount, figure, listed, with_interval
+from .words import NAMED, amount, figure, listed, with_interval
 
-NAMED = 3  # the most machines to name in a sentence
+EARLIEST = 0.1  # of the first third: units that are dead on arrival would be lost in all of it
 
 
 def on_the_hazard(data: Lifetimes, weibull: Fit | None) -> str:
@@ -31,14 +31,8 @@ def on_the_hazard(data: Lifetimes, weibull: Fit | None) -> str:
         weibull = weibull or fit(data, "weibull")
     except NoMaximumError:
         return "The record cannot tell wear-out from early failures."
-    if weibull.check().passed is False:
-        early, late, counts = _by_thirds(data)
-        if early < ALARM and late < ALARM:
-            return _bathtub(early, late, counts)
-        if late < ALARM:
-            return f"Wear-out: the failure rate rises with age ({p_is(late)}). {counts}"
-        if early < ALARM:
-            return f"Early failures: the failure rate falls with age ({p_is(early)}). {counts}"
+    if weibull.check().passed is False and (verdict := _with_no_model(data)):
+        return verdict
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", IntervalWarning)
@@ -52,13 +46,12 @@ def on_the_hazard(data: Lifetimes, weibull: Fit | None) -> str:
 
 
 def on_the_trend(data: Events, tests: pd.DataFrame | None, answers: Answers) -> str:
-    """Go by Laplace's test, which looks within each machine, unless there is a bathtub."""
+    """Go by Laplace's test, which looks within each machine, unless the rate turns round."""
     if tests is None:
         return "There are too few failures to test for a trend."
-    if answers.fails and not answers.differ:
-        early, late, counts = _by_thirds(data)
-        if early < ALARM and late < ALARM:
-            return _bathtub(early, late, counts)
+    pooled = answers.fails and not answers.differ
+    if pooled and (verdict := _with_no_model(data, turns_only=True)):
+        return verdict
 
     laplace = tests.loc["Laplace"]
     evidence = f"(Laplace test, {p_is(laplace['p_value'])})"
@@ -74,27 +67,38 @@ def on_the_trend(data: Events, tests: pd.DataFrame | None, answers: Answers) -> 
     return f"{no_trend}: neither wear-out nor early failures can be shown."
 
 
-def _bathtub(early: float, late: float, counts: str) -> str:
-    return f"Both early failures ({p_is(early)}) and wear-out ({p_is(late)}): a bathtub. {counts}"
+def _with_no_model(data: Lifetimes | Events, turns_only: bool = False) -> str:
+    """Compare the failures in three equal shares of the running time; "" if nothing is clear."""
+    shares = np.array([EARLIEST, 1, 2]) / 3
+    ages, (earliest, first, two_thirds), time = split_time_on_test(data.sample, shares)
+    middle, last = two_thirds - first, data.sample.failed - two_thirds
+    # Each p-value is multiplied by the number of comparisons of which it is the best.
+    lower = min(middle, last)
+    early = min(1, 4 * _p_of_more(first, lower), 4 * _p_of_more(earliest, lower, EARLIEST))
+    late = min(1, 2 * _p_of_more(last, min(first, middle)))
+    hump = _p_of_more(middle, max(first, last))
 
-
-def _by_thirds(data: Lifetimes | Events) -> tuple[float, float, str]:
-    """Compare the failures in three equal shares of the running time, with no model.
-
-    Returns the p-values for a high first third and for a high last one, and the counts in words.
-    """
-    cuts, (first, middle, last), time = thirds(data.sample)
-
-    def p_of_more(count: float, others: list[float]) -> float:
-        # At one rate, two thirds share their failures as by a coin's toss. Two are tried, so × 2.
-        return min(1.0, 2 * float(bdtrc(count - 1, int(count + min(others)), 0.5)))
-
-    counts = (
-        f"In three equal running times of {amount(time, data.unit)}, there were {first:,.0f} "
-        f"failures up to age {figure(cuts[0])}, then {middle:,.0f} up to {figure(cuts[1])}, and "
-        f"{last:,.0f} after."
+    if early < ALARM and late < ALARM:
+        verdict = f"Both early failures ({p_is(early)}) and wear-out ({p_is(late)}): a bathtub."
+    elif hump < ALARM:
+        verdict = f"The failure rate rises with age, and then falls ({p_is(hump)})."
+    elif turns_only or min(early, late) >= ALARM:
+        return ""
+    elif late < ALARM:
+        verdict = f"Wear-out: the failure rate rises with age ({p_is(late)})."
+    else:
+        verdict = f"Early failures: the failure rate falls with age ({p_is(early)})."
+    of_them = f" ({earliest:,.0f} of them by {figure(ages[0])})" if early < ALARM else ""
+    return (
+        f"{verdict} In three equal running times of {amount(time / 3, data.unit)}, there were "
+        f"{first:,.0f} failures up to age {figure(ages[1])}{of_them}, then {middle:,.0f} up to "
+        f"{figure(ages[2])}, and {last:,.0f} after."
     )
-    return p_of_more(first, [middle, last]), p_of_more(last, [first, middle]), counts
+
+
+def _p_of_more(count: float, other: float, time_ratio: float = 1.0) -> float:
+    """The binomial chance of so many in one running time beside another, at the same rate."""
+    return float(betainc(count, other + 1, time_ratio / (1 + time_ratio))) if count else 1.0
 
 
 @quietly

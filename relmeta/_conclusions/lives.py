@@ -9,7 +9,7 @@ from ..inference import (
     Mission,
     zero_failure_bound,
 )
-from .words import age, amount, chance, with_interval
+from .words import EXACT, age, amount, chance, with_interval
 
 SHAPES = 0.5, 1.0, 1.5, 2.0, 3.0  # for which a record with no failures gets bounds
 
@@ -43,10 +43,9 @@ def on_no_failures(
     data: Lifetimes | Events, figures: pd.DataFrame, mission: Mission | None
 ) -> list[str]:
     bounds = figures["lower"]
-    # A bound is passed on as a promise, so it keeps more digits than an estimate.
-    mtbf = f"{bounds['mtbf']:,.6g}" if bounds["mtbf"] < 1e6 else f"{bounds['mtbf']:,.0f}"
+    mtbf = amount(bounds["mtbf"], data.unit, EXACT)  # it may be passed on as a promise
     sentences = [
-        f"With no failures, the MTBF is at least {f'{mtbf} {data.unit}'.strip()}, with 95% "
+        f"With no failures, the MTBF is at least {mtbf}, with 95% "
         "confidence, if the failure rate is constant."
     ]
     if isinstance(data, Lifetimes):

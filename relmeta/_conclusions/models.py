@@ -8,7 +8,7 @@ import pandas as pd
 from .._common import plural
 from ..data import Events, Lifetimes
 from ..inference import FAR_BEYOND, Answers, Fit, Mission, diagnostics, p_is
-from .words import age, amount, figure, listed
+from .words import EXACT, age, amount, figure, listed
 
 FEW = 10  # failures
 # By chance, the longest wait for one of r failures is about ln r of the average. One that is this
@@ -26,7 +26,7 @@ def on_the_misfit(fit: Fit, answers: Answers) -> list[str]:
     p_value = p_is(answers.check.p_value)
     if answers.chosen:
         verdict = (
-            f"No model describes this record: the best by AIC, {fit.model}, fails the check of "
+            f"No model describes this record: the best of them, {fit.model}, fails the check of "
             f"fit ({p_value}). So the figures below come from the record alone."
         )
     else:
@@ -40,9 +40,10 @@ def on_the_misfit(fit: Fit, answers: Answers) -> list[str]:
 def _on_the_stretch(fit: Fit, answers: Answers) -> str:
     assert answers.check.strays is not None
     start, end, observed, expected = answers.check.strays
+    ages = f"{figure(start, 4)} and {amount(end, fit.data.unit, 4)}"
     return (
-        f"It strays most between the ages of {figure(start)} and {amount(end, fit.data.unit)}: "
-        f"{plural(int(observed), 'failure')} came there, and it expects {figure(expected)}."
+        f"It strays most between the ages of {ages}: {plural(int(observed), 'failure')} came "
+        f"there, and it expects {figure(expected)}."
     )
 
 
@@ -59,7 +60,7 @@ def _on_the_lull(fit: Fit, answers: Answers) -> str:
     last, following = failed.index[waits.argmax() : waits.argmax() + 2]
     return (
         f"{100 * failed[last]:.3g}% had failed by {age(last, data.unit)}, and no more until "
-        f"{following:,.10g}. Look for two kinds of unit, or two ways to fail."
+        f"{figure(following, EXACT)}. Look for two kinds of unit, or two ways to fail."
     )
 
 
@@ -68,17 +69,18 @@ def on_the_choice(fit: Fit, comparison: pd.DataFrame | None, answers: Answers) -
     if answers.chosen and not answers.fits:
         return []
     gaps = pd.Series(dtype=float) if comparison is None else comparison["delta"].dropna()
+    by = "" if comparison is None else _criterion(comparison.loc[gaps.index])
     if not answers.chosen:
         sentences = [f"The {fit.model} model, as asked. The intervals are that model's alone."]
         if gaps.get(fit.model, 0) > 1e-5:
-            sentences.append(f"{gaps.index[0]} is {gaps[fit.model]:.1f} better in AIC.")
+            sentences.append(f"{gaps.index[0]} is {gaps[fit.model]:.1f} better in {by}.")
     elif len(gaps) < 2:
         sentences = [f"The {fit.model} model, the only one ranked. The intervals are its alone."]
     else:
         behind = gaps.drop(fit.model)
         sentences = [
             f"The {fit.model} model fits best of {len(gaps)}. The next, {behind.index[0]}, is "
-            f"{abs(behind.iloc[0]):.1f} behind in AIC."
+            f"{abs(behind.iloc[0]):.1f} behind in {by}."
         ]
     if answers.rivals:
         sentences.append(
@@ -86,6 +88,14 @@ def on_the_choice(fit: Fit, comparison: pd.DataFrame | None, answers: Answers) -
             f"{'them' if len(answers.rivals) > 1 else 'it'} too."
         )
     return [*sentences, *_on_the_check(fit, answers)]
+
+
+def _criterion(ranked: pd.DataFrame) -> str:
+    """Name the information criterion by which the models were ranked."""
+    for column, name in ("aic", "AIC"), ("aicc", "AICc"):
+        if np.allclose(ranked[column] - ranked[column].min(), ranked["delta"], atol=1e-4):
+            return name
+    return "BIC"
 
 
 def _on_the_check(fit: Fit, answers: Answers) -> list[str]:

@@ -23,7 +23,9 @@ def _on_the_flags(data: Lifetimes) -> list[str]:
         return []
     if not sample.failed:
         scattered = len(sample.survivals.ages) >= max(3, 0.8 * len(data))
-        question = "Is the status reversed? No unit failed, and yet their times are scattered."
+        question = (
+            "Is the status reversed? No unit is marked as failed, yet the times are scattered."
+        )
         return [f"{question} {HOW_TO_MEND}"] if scattered else []
 
     ages, counts = sample.failures.merged()
@@ -32,7 +34,7 @@ def _on_the_flags(data: Lifetimes) -> list[str]:
         return []
     heap, others = counts[-1], counts[:-1]
     longest = age(sample.longest, data.unit)
-    if not len(others) and survivors and len(data) > 2:
+    if not len(others) and len(data) > 2:
         sign = f"Every failure is at the longest time, {longest}"
     elif heap >= 4 and heap > 3 * others.max(initial=0):
         sign = f"{heap:.0f} of the {counts.sum():.0f} failures are at the longest time, {longest}"

@@ -6,9 +6,9 @@ import pandas as pd
 from .._common import plural, quietly
 from ..data import Events
 from ..inference import Answers, Fleet, OwnLevels, p_is, poisson_mean, recent_stretch
-from .words import age, amount, figure, with_interval
+from .words import NAMED, age, amount, figure, with_interval
 
-NAMED, TABLED = 3, 20  # the most machines to name in a sentence, and to list in a table
+TABLED = 20  # the most machines to list in a table
 
 
 def on_the_mtbf(data: Events, answers: Answers) -> list[str]:
@@ -51,8 +51,9 @@ def on_the_machines(data: Events, answers: Answers) -> list[str]:
     if best["failures"]:
         times = worst["times the average"] / best["times the average"]
         sentences.append(
-            f"Machine {worst.name} fails {times:.{2 if times < 99 else 6}g} times as often as "
-            f"machine {best.name}."
+            f"Machine {worst.name} fails {figure(float(f'{times:.2g}'))} times as often as machine "
+            f"{best.name}. Their mean times between failures so far are "
+            f"{figure(worst['MTBF so far'])} and {amount(best['MTBF so far'], data.unit)}."
         )
     if fleet.size == 2 and best["failures"]:
         return sentences

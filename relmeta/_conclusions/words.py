@@ -5,19 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+EXACT = 6  # digits
+NAMED = 3  # the most machines to name in a sentence
 
-def figure(value: float) -> str:
-    """Write a number to three digits."""
-    return f"{float(f'{value:.3g}'):,.0f}" if 99.95 <= value < 1e9 else f"{value:.3g}"
+
+def figure(value: float, digits: int = 3) -> str:
+    """Write a number to so many digits, with no exponent unless it is very large or small."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.9g}"
+
+
+def amount(value: float, unit: str, digits: int = 3) -> str:
+    return f"{figure(value, digits)} {unit}".strip()
 
 
 def age(value: float, unit: str) -> str:
-    """Write an age that the user gave, or that is in the record, with no digit lost."""
-    return f"{value:,.10g} {unit}" if unit else f"age {value:,.10g}"
-
-
-def amount(value: float, unit: str) -> str:
-    return f"{figure(value)} {unit}".strip()
+    """Write an age that the user gave, or that is in the record, so that it can be recognised."""
+    return amount(value, unit, EXACT) if unit else f"age {figure(value, EXACT)}"
 
 
 def chance(value: float) -> str:

@@ -13,7 +13,7 @@ from ._intervals import IntervalWarning
 from ._overhaul import Overhaul
 from ._record_alone import poisson_mean as poisson_mean
 from ._record_alone import recent_stretch as recent_stretch
-from ._record_alone import thirds as thirds
+from ._record_alone import split_time_on_test as split_time_on_test
 from ._record_alone import zero_failure_bound
 from ._result import FAR_BEYOND as FAR_BEYOND
 from ._result import Fit

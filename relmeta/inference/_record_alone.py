@@ -101,13 +101,12 @@ def failures_per_system(sample: Sample, start: float, end: float) -> Array:
     return np.array([mean, lower, upper])
 
 
-def thirds(sample: Sample) -> tuple[Array, Array, float]:
-    """Cut the time on test in three; return the two cuts, the counts, and a third's time."""
+def split_time_on_test(sample: Sample, shares: Array) -> tuple[Array, Array, float]:
+    """Return the ages at these shares of the time on test, the failures by then, and that time."""
     knots = turning_ages(sample)
     totals = time_on_test(sample, knots)
-    cuts = np.interp(totals[-1] * np.array([1, 2]) / 3, totals, knots)
-    counts = np.diff(failed_by(sample, cuts), prepend=0, append=sample.failed)
-    return cuts, counts, float(totals[-1] / 3)
+    ages = np.interp(totals[-1] * shares, totals, knots)
+    return ages, failed_by(sample, ages), float(totals[-1])
 
 
 def zero_failure_bound(data: Lifetimes | Events, shape: float = 1.0, level: float = 0.95) -> float:

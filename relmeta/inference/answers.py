@@ -32,6 +32,7 @@ from .goodness import ALARM, FEWEST, FitCheck
 # interval shrinks, to nothing at OUT, so that the answer does not jump as a gap passes 2.
 TIED, OUT = 2, 4
 HINT = 0.2  # the test for unlike machines is weak, so this p-value is enough to widen an interval
+FLEET = 4  # machines: with fewer, widening on a mere hint would leave no useful interval
 LIVES = {"b10": 0.1, "median": 0.5}  # the share that has failed
 
 
@@ -211,7 +212,8 @@ def _allowing_for_machines(
 ) -> Answers:
     fleet = Fleet(data, fit.predict(data.ends) - fit.predict(data.starts))
     differ = fleet.p_value < ALARM
-    if not (differ or (answers.chosen and fleet.p_value < HINT)):
+    hinted = fleet.p_value < HINT and fleet.size >= FLEET
+    if not (differ or (answers.chosen and hinted)):
         return answers
     answers = replace(answers, fleet=fleet, differ=differ)
     if not (differ and answers.chosen):

@@ -130,7 +130,8 @@ def check_fit(likelihood: Likelihood, scan: Scan, resamples: int | None, rng: Se
         if np.isnan(p_value):
             notes = ["The failures are at too few different ages to check this model."]
     step = 0.0 if rounding is None else rounding.step
-    strays = _worst_stretch(walls, failed_by(data.sample, walls), model.expected(sample, walls))
+    observed, expected = failed_by(data.sample, walls), model.expected(sample, walls)
+    strays = _worst_stretch(walls.clip(max=data.sample.longest), observed, expected)
     return FitCheck(name, statistics[0], p_value, strays, step, tuple(notes), tuple(rows))
 
 

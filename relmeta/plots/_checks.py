@@ -8,7 +8,7 @@ from ..inference import Fit, diagnostics, p_is, zero_failure_bound
 from ._fits import age_label, data_of, thinned
 from ._style import BLUE, GREY, RED, axes_or_new, literal
 
-NAMED = 7  # as many machines as there are colours
+NAMED = 6  # as many machines as there are colours, other than grey
 
 
 @checked
@@ -68,6 +68,7 @@ def systems_plot(subject: Events | Fit, ax: Axes | None = None) -> Axes:
         else:
             ax.step(ages, counts, where="post", color="0.8", lw=0.8, zorder=1)
     ax.set(xlabel=age_label(data), ylabel="failures so far")
+    ax.locator_params(axis="y", integer=True)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 
