@@ -23,9 +23,7 @@ def _on_the_flags(data: Lifetimes) -> list[str]:
         return []
     if not sample.failed:
         scattered = len(sample.survivals.ages) >= max(3, 0.8 * len(data))
-        question = (
-            "Is the status reversed? No unit is marked as failed, yet the times are scattered."
-        )
+        question = "Is the status reversed? Nothing is marked as failed, yet the times vary."
         return [f"{question} {HOW_TO_MEND}"] if scattered else []
 
     ages, counts = sample.failures.merged()

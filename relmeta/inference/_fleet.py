@@ -55,8 +55,8 @@ class Fleet:
         return float(chdtrc(freedom / scale, np.sum(self.residuals**2) / scale))
 
     @quietly
-    def widened(self, logs: Array) -> Array:
-        """Add the scatter between machines to rows of (estimate, lower, upper), in logarithms."""
+    def widened(self, rows: Array) -> Array:
+        """Add the scatter between machines to rows of (estimate, lower, upper)."""
         total, watched = self.expected.sum(), self.borne > 0
         counts, expected = self.data.counts[watched], self.expected[watched]
         concentration = np.sum((expected / total) ** 2)
@@ -65,10 +65,11 @@ class Fleet:
         scatter = max(0, excess / (total * (1 - concentration)))
         student = stdtrit(self.size - 1, 0.975)
         extra = student**2 * (scatter * concentration + 1 / total) - Z**2 / total
-        estimate = logs[:, :1]
-        reach = np.sqrt((logs[:, 1:] - estimate) ** 2 + extra)
-        limits = estimate + np.where(reach > BOUNDLESS, np.inf, reach) * [-1, 1]
-        return np.hstack([estimate, np.where(np.isfinite(estimate), limits, logs[:, 1:])])
+        estimate = rows[:, :1]
+        reach = np.sqrt(np.log(rows[:, 1:] / estimate) ** 2 + extra)
+        limits = estimate * np.exp(np.where(reach > BOUNDLESS, np.inf, reach) * [-1, 1])
+        # An estimate of zero, or none at all, has no logarithm around which to widen.
+        return np.hstack([estimate, np.where(estimate > 0, limits, rows[:, 1:])])
 
 
 class OwnLevels:

@@ -82,8 +82,6 @@ def _test_one_way(
 ) -> GroupedTest:
     recorded = data.sample
     lower, upper = rounding.stretches(way)
-    if recorded.survivals.ages.max(initial=0) == recorded.longest:
-        upper = upper.clip(max=recorded.longest)  # nothing was watched any later
 
     def sample_under(model: Fitted) -> Sample:
         if isinstance(data, Events):  # a machine is exposed whether it fails or not
@@ -119,10 +117,12 @@ def _between_stretches(
 ) -> Array:
     """Move the walls so that none cuts the stretch of a tie."""
     last = max(sample.longest, walls[-1])
+    if lower[-1] < sample.survivals.ages.max(initial=0) == walls[-1] <= upper[-1]:
+        last = lower[-1]  # watching stopped within the last stretch, and we cannot tell where
     walls = np.unique(np.concatenate([walls[:-1], lower, upper]))
     begun = np.searchsorted(np.sort(lower), walls, "left")
     ended = np.searchsorted(upper, walls, "right")
-    walls = np.append(walls[(begun == ended) & (walls < sample.longest)], last)
+    walls = np.append(walls[(begun == ended) & (walls < min(last, sample.longest))], last)
     # Finer cells than these add work, and nothing else.
     expected = model.expected(sample, walls)
     _, firsts = np.unique(np.floor(2 * CELLS * expected / expected[-1]), return_index=True)

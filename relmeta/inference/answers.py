@@ -102,11 +102,11 @@ def answers_from(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | N
         passing = next((name for name in tied if rivals[name].check().passed), "")
     fails = check.passed is False and not passing
 
-    logs, notes = _model_logs(fit, mission, behind=0)
+    rows, notes = _from_the_model(fit, mission, behind=0)
     for name, rival in rivals.items():
-        logs = _covering(logs, _model_logs(rival, mission, gaps[name])[0])
+        rows = _covering(rows, _from_the_model(rival, mission, gaps[name])[0])
     answers = Answers(
-        _figures(data, logs),
+        _figures(data, rows),
         check,
         chosen,
         fails,
@@ -116,12 +116,12 @@ def answers_from(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | N
         notes=notes,
     )
     if isinstance(data, Events):
-        answers = _allowing_for_machines(answers, fit, data, logs, mission)
+        answers = _allowing_for_machines(answers, fit, data, rows, mission)
     if not answers.fails:
         return answers
 
-    logs = _record_logs(data, mission)
-    alone = _figures(data, logs if answers.fleet is None else answers.fleet.widened(logs))
+    rows = _from_the_record(data, mission)
+    alone = _figures(data, rows if answers.fleet is None else answers.fleet.widened(rows))
     if chosen:
         return replace(answers, figures=alone, from_the_record=alone, rivals=(), notes=())
     return replace(answers, from_the_record=alone)
@@ -138,23 +138,23 @@ def no_failure_figures(data: Lifetimes | Events, mission: Mission | None) -> pd.
     return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "lower", "upper"])
 
 
-# Until `_figures`, each quantity is a row of logarithms: its estimate, lower and upper limit. First
+# Until `_figures`, each quantity is a row: its estimate, and its lower and upper limits. First
 # come B10 and the median, or else the final MTBF; then, for a mission, the hazard borne in it.
 
 
-def _figures(data: Lifetimes | Events, logs: Array) -> pd.DataFrame:
+def _figures(data: Lifetimes | Events, rows: Array) -> pd.DataFrame:
     names = list(LIVES) if isinstance(data, Lifetimes) else ["mtbf"]
-    rows = dict(zip(names, np.exp(logs), strict=False))
-    if len(logs) > len(names):
-        estimate, least, most = np.exp(logs[-1])
-        rows["reliability"] = np.exp([-estimate, -most, -least])
-    return pd.DataFrame.from_dict(rows, "index", columns=["estimate", "lower", "upper"])
+    named = dict(zip(names, rows, strict=False))
+    if len(rows) > len(names):
+        estimate, least, most = rows[-1]
+        named["reliability"] = np.exp([-estimate, -most, -least])
+    return pd.DataFrame.from_dict(named, "index", columns=["estimate", "lower", "upper"])
 
 
-def _covering(logs: Array, others: Array) -> Array:
+def _covering(rows: Array, others: Array) -> Array:
     """Keep the estimates, and stretch the limits over those of the others."""
-    lower, upper = np.fmin(logs[:, 1], others[:, 1]), np.fmax(logs[:, 2], others[:, 2])
-    return np.column_stack([logs[:, 0], lower, upper])
+    lower, upper = np.fmin(rows[:, 1], others[:, 1]), np.fmax(rows[:, 2], others[:, 2])
+    return np.column_stack([rows[:, 0], lower, upper])
 
 
 def _close_rivals(fit: Fit, comparison: pd.DataFrame) -> dict[str, float]:
@@ -164,7 +164,9 @@ def _close_rivals(fit: Fit, comparison: pd.DataFrame) -> dict[str, float]:
     return dict(gaps[gaps < OUT])
 
 
-def _model_logs(fit: Fit, mission: Mission | None, behind: float) -> tuple[Array, tuple[str, ...]]:
+def _from_the_model(
+    fit: Fit, mission: Mission | None, behind: float
+) -> tuple[Array, tuple[str, ...]]:
     parts: list[Quantities]
     if isinstance(fit.data, Lifetimes):
         parts = [fit._log_lives(100 * np.array(list(LIVES.values())))]
@@ -184,10 +186,10 @@ def _model_logs(fit: Fit, mission: Mission | None, behind: float) -> tuple[Array
     notes = notes if used == kind else []
     # Of the fit's own notes, only these bear on what it predicts.
     notes += [*(() if fit._scan.found_peak else fit._scan.notes), fit._likelihood.family.note]
-    return values.T, tuple(filter(None, notes))
+    return np.exp(values.T), tuple(filter(None, notes))
 
 
-def _record_logs(data: Lifetimes | Events, mission: Mission | None) -> Array:
+def _from_the_record(data: Lifetimes | Events, mission: Mission | None) -> Array:
     sample = data.sample
     if isinstance(data, Lifetimes):
         curve = BetaProduct(sample)
@@ -195,7 +197,7 @@ def _record_logs(data: Lifetimes | Events, mission: Mission | None) -> Array:
         if mission:
             estimate, lower, upper = BetaProduct(sample, mission.given).reliability(mission.at)
             rows.append(np.abs(np.log([estimate, upper, lower])))
-        return np.log(rows)
+        return np.array(rows)
 
     since, count, time = recent_stretch(sample)
     rate, least, most = poisson_mean(count) / time
@@ -204,11 +206,11 @@ def _record_logs(data: Lifetimes | Events, mission: Mission | None) -> Array:
         rows.append((mission.at - mission.given) * np.array([rate, least, most]))
     elif mission:
         rows.append(failures_per_system(sample, *mission))
-    return np.log(rows)
+    return np.array(rows)
 
 
 def _allowing_for_machines(
-    answers: Answers, fit: Fit, data: Events, logs: Array, mission: Mission | None
+    answers: Answers, fit: Fit, data: Events, rows: Array, mission: Mission | None
 ) -> Answers:
     fleet = Fleet(data, fit.predict(data.ends) - fit.predict(data.starts))
     differ = fleet.p_value < ALARM
@@ -217,21 +219,21 @@ def _allowing_for_machines(
         return answers
     answers = replace(answers, fleet=fleet, differ=differ)
     if not (differ and answers.chosen):
-        return replace(answers, figures=_figures(data, fleet.widened(logs)))
+        return replace(answers, figures=_figures(data, fleet.widened(rows)))
 
     # The models pool the machines, so they can take a difference between them for a trend.
     within = OwnLevels(data)
     shapes = within.shape if len(within.ages) else np.ones(3)
-    logs, shape = _own_level_logs(within, shapes, mission), shapes[0]
+    rows, shape = _from_own_levels(within, shapes, mission), shapes[0]
     if not len(within.ages) or trend_tests(data).loc["Laplace", "p_value"] >= ALARM:
-        logs, shape = _covering(_own_level_logs(within, np.ones(3), mission), logs), 1.0
+        rows, shape = _covering(_from_own_levels(within, np.ones(3), mission), rows), 1.0
     fails = _strays_within_machines(within)
     return replace(
-        answers, figures=_figures(data, logs), fails=fails, rivals=(), notes=(), shape=shape
+        answers, figures=_figures(data, rows), fails=fails, rivals=(), notes=(), shape=shape
     )
 
 
-def _own_level_logs(within: OwnLevels, shapes: Array, mission: Mission | None) -> Array:
+def _from_own_levels(within: OwnLevels, shapes: Array, mission: Mission | None) -> Array:
     """Join the errors in the shape, in the count, and from the scatter between machines."""
 
     def logs_at(shape: float) -> Array:
@@ -243,7 +245,7 @@ def _own_level_logs(within: OwnLevels, shapes: Array, mission: Mission | None) -
     estimate, of_count = values[0], Z / np.sqrt(len(within.data.times))
     lower = estimate - np.hypot(values.min(axis=0) - estimate, of_count)
     upper = estimate + np.hypot(values.max(axis=0) - estimate, of_count)
-    return within.fleet(shapes[0]).widened(np.column_stack([estimate, lower, upper]))
+    return within.fleet(shapes[0]).widened(np.exp([estimate, lower, upper]).T)
 
 
 def _strays_within_machines(within: OwnLevels) -> bool:
