@@ -60,7 +60,7 @@ def most_reliable(problem: Problem, tolerance: float, clock: Clock) -> Design:
     return finished(solve_or_refuse(problem, tolerance, clock), tolerance, clock)
 
 
-def race_optimum(problem: Problem, time_limit: float) -> Design:
+def race_optimum(problem: Problem, time_limit: float = 60) -> Design:
     """Return `allocate(problem)` in the form that a race's checkpoint key hashes.
 
     A key tells NumPy's scalars from Python's, so the bound keeps the type that the solver gave it.

@@ -69,7 +69,8 @@ def source(explorer: Callable[..., Any]) -> None:
     heading = module.split("\n\n\n")[0]
     _docstring, imports = heading.split("\n\n", 1)
     parameters = inspect.signature(explorer).parameters.values()
-    needed = ", ".join(each.name for each in parameters if each.default is each.empty)
+    named = [each for each in parameters if each.kind is not each.VAR_KEYWORD]
+    needed = ", ".join(each.name for each in named if each.default is each.empty)
     call = f"{explorer.__name__}({needed})"
     last_line = f"# Call it as {call}" if needed else call
     print(imports, inspect.getsource(explorer).rstrip(), last_line, sep="\n\n\n")
