@@ -1,6 +1,7 @@
-"""Set relmeta up in a local virtual environment, then open the course or run the tests.
+"""Set relmeta up in a local virtual environment, then open, build or test the course.
 
-python start.py [JupyterLab options]     open lesson 00
+python start.py [JupyterLab options]     open lesson 00, in your own copy of the course
+python start.py book                     build the web edition, in build/book
 python start.py test                     run the quick tests
 python start.py test --all               run every test, with the lessons and the browser
 python start.py test [pytest options]    run the tests that you name, or pick with -k or -m
@@ -36,12 +37,13 @@ def compile_packages() -> None:
     subprocess.run([PYTHON, "-m", *command], capture_output=True)
 
 
-def install(with_tests: bool) -> None:
+def install(with_tests: bool, with_book: bool = False) -> None:
     """Install the project, unless this very set-up has been completed before."""
+    extras = ["book", "test"] if with_tests else ["book"] if with_book else []
     # The folder is part of the fingerprint because a moved environment points at the old one.
     recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     fingerprint = hashlib.sha256(recipe).hexdigest()
-    wanted = fingerprint + (" test" if with_tests else "")
+    wanted = " ".join([fingerprint, *extras])
     installed = FINISHED.read_text() if FINISHED.exists() else ""
     # An interrupted pip can leave half a package behind, so that case starts afresh.
     if UNFINISHED.exists() or not environment_works():
@@ -51,12 +53,24 @@ def install(with_tests: bool) -> None:
         return
     print("Installing relmeta and what it needs. This takes a few minutes, once.", flush=True)
     UNFINISHED.touch()
-    project = ".[test]" if with_tests else "."
+    project = f".[{extras[-1]}]" if extras else "."  # the tests' extra includes the book's
     pip = ["pip", "install", "--quiet", "--no-compile", "-e", project]
     subprocess.run([PYTHON, "-m", *pip], cwd=ROOT, check=True)
     compile_packages()
     FINISHED.write_text(wanted)
     UNFINISHED.unlink()
+
+
+def mention_work_in_the_clone() -> None:
+    """Earlier editions were run in notebooks/ itself, so a student's work may be there."""
+    try:
+        command = ["git", "status", "--porcelain", "notebooks"]
+        changes = subprocess.run(command, cwd=ROOT, capture_output=True).stdout
+    except OSError:
+        return
+    if changes:
+        print("notebooks/ has changes of yours, which are left as they are. To open that folder:")
+        print(f"    {PYTHON} -m relmeta lab {ROOT / 'notebooks'}", flush=True)
 
 
 def main(arguments: list[str]) -> int:
@@ -65,15 +79,19 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    testing = arguments[:1] == ["test"]
+    task = arguments[0] if arguments else ""
     try:
-        install(with_tests=testing)
+        install(with_tests=task == "test", with_book=task == "book")
     except (subprocess.CalledProcessError, OSError) as error:
         sys.exit(f"The set-up failed: {error}\nFix the cause shown above, and run this again.")
-    if testing:
+    if task == "test":
         command = ["pytest", "-n", "2", *arguments[1:]]
+    elif task == "book":
+        command = ["tools.book", *arguments[1:]]
     else:
-        command = ["relmeta", "lab", "notebooks", *arguments]
+        # Git ignores this copy, so a pull never meets the student's work.
+        command = ["relmeta", "lab", "relmeta-course", *arguments]
+        mention_work_in_the_clone()
     path = str(PYTHON.parent) + os.pathsep + os.environ.get("PATH", "")
     with subprocess.Popen([PYTHON, "-m", *command], cwd=ROOT, env=os.environ | {"PATH": path}) as p:
         while True:

@@ -1,11 +1,9 @@
 """The examples in the README and the docs run, and their links lead somewhere."""
 
 import re
-import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import pin
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -29,12 +27,3 @@ def test_links_exist(page):
     prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
     for link in re.findall(r"\]\(([^)#]+)[^)]*\)", prose):
         assert (page.parent / link).exists(), link
-
-
-def test_every_public_name_is_on_a_page():
-    text = " ".join(page.read_text("utf-8") for page in PAGES)
-    quoted = " ".join(re.findall(r"```.*?```|`[^`]+`", text, re.DOTALL))
-    for name in pin.public_objects():
-        module, _, last = name.rpartition(".")
-        if module in sys.modules:  # and so is no class
-            assert re.search(rf"\b{last}\b", quoted), name

@@ -34,6 +34,9 @@ def test_installs_only_when_something_has_changed(start):
     (start.ROOT / "pyproject.toml").write_text("two")
     start.install(False)
     assert start.calls[3:] == ["."]
+    for with_tests in False, False, True, False:
+        start.install(with_tests, with_book=True)
+    assert start.calls[4:] == [".[book]", ".[test]"]
 
 
 def test_an_interrupted_install_starts_afresh(start, monkeypatch):

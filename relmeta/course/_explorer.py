@@ -15,6 +15,7 @@ from typing import Any, NamedTuple, ParamSpec
 import ipywidgets as widgets
 import matplotlib
 import numpy as np
+from IPython.core.getipython import get_ipython
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -24,7 +25,7 @@ from ..plots import STYLE
 from ..redundancy import PartsProblem, RedundancyProblem
 from ._controls import Controls, Player, button, on_a_step, row
 from ._layers import Layers
-from ._panel import Panel, paragraph, settings_of
+from ._panel import Panel, fold, paragraph, settings_of
 from ._picture import Picture, Pointer
 
 Arguments = ParamSpec("Arguments")
@@ -35,6 +36,9 @@ EXPECTED = {
     "system": RedundancyProblem | PartsProblem,
     "function": Callable,
 }
+NO_CHOICE = "nothing"
+# What the reader of this notebook has said, by question and result, so that none is asked twice.
+_choices_made: dict[tuple[str, str], str] = {}
 
 
 class Scene(NamedTuple):
@@ -67,7 +71,7 @@ class Prediction(NamedTuple):
     choices : sequence of str
         The answers to choose from, one button each.
     result : str
-        What really happens, shown beside the reader's choice once it is made.
+        What really happens. It is folded away, so that the reader explores first.
     veil : bool
         Show nothing that `draw` adds until then.
     """
@@ -94,7 +98,8 @@ class Explorer(Panel):
         Apply the settings only on a press of Run. `scene` then also gets `progress`,
         a function to call with the share of its work done.
     prediction : Prediction, optional
-        The controls appear only when the reader has chosen an answer.
+        The controls appear when the reader has chosen an answer, or skipped the question. Until the
+        kernel restarts, it is not asked again.
     how : str
         What can be done with the picture itself.
     """
@@ -115,7 +120,7 @@ class Explorer(Panel):
         self.scene, self._built = Scene(lambda **_: ""), False
         self.image = Picture(self._pointed, self.remember)
         self.image.description = question
-        self.verdict = widgets.HTML()
+        self.verdict, self._answer = widgets.HTML(), widgets.HTML()
         self._progress = widgets.FloatProgress(max=1, layout={"visibility": "hidden"})
         self._player = Player()
         self._frame, self._playback = self._player.slider, row(*self._player.controls)
@@ -127,6 +132,9 @@ class Explorer(Panel):
         for control in self._defaults:
             control.observe(self._changed, "value")
         self.image.observe(self._sharpen, "dense")
+        self._asked = (question, prediction.result if prediction else "")
+        if self._asked in _choices_made:
+            self.commit(_choices_made[self._asked])
         self.run()
 
     def _lay_out(self, how: str) -> None:
@@ -142,9 +150,11 @@ class Explorer(Panel):
             controls, layout={"display": "none" if self.prediction else None}
         )
         choices = self.prediction.choices if self.prediction else ()
-        self._choices = row(
-            *(button(c, functools.partial(self.commit, c), button_style="info") for c in choices)
-        )
+        offered = [
+            button(choice, functools.partial(self.commit, choice), button_style="info")
+            for choice in choices
+        ]
+        self._choices = row(*offered, button("Skip", self.commit)) if offered else row()
         self.widget.children = [
             self.question,
             self._choices,
@@ -152,6 +162,7 @@ class Explorer(Panel):
             self.image,
             self.status,
             self._controls,
+            self._answer,
         ]
 
     @property
@@ -164,18 +175,22 @@ class Explorer(Panel):
         """Whether the reader has still to make a prediction."""
         return bool(self._choices.children)
 
-    def commit(self, choice: str = "nothing") -> None:
-        """Take the reader's `choice`, set the result beside it, and hand over the controls."""
-        if self.prediction and self.waiting:
-            self._choices.children, self._controls.layout.display = [], None
-            said = (
-                f"<b>You said:</b> {escape(choice)}. <b>What happens:</b> "
-                f"{escape(self.prediction.result)}"
-            )
-            self.verdict.value = paragraph(said)
-            if self._built and self.scene.secret:
-                self._draw_background()
-            self.redraw()
+    def commit(self, choice: str = NO_CHOICE) -> None:
+        """Take the reader's `choice`, and hand over the controls, with the result folded away."""
+        if not (self.prediction and self.waiting):
+            return
+        if get_ipython():
+            _choices_made[self._asked] = choice
+        self._choices.children, self._controls.layout.display = [], None
+        if choice == NO_CHOICE:
+            self.verdict.value = paragraph(escape(" / ".join(self.prediction.choices)))
+        else:
+            self.verdict.value = paragraph(f"<b>You said:</b> {escape(choice)}.")
+        result = paragraph(escape(self.prediction.result))
+        self._answer.value = fold("<b>Once you have explored,</b> see what happens.", result)
+        if self._built and self.scene.secret:
+            self._draw_background()
+        self.redraw()
 
     def step(self, by: int = 1) -> None:
         """Move a recorded run on `by` so many frames, or back if that is negative."""
@@ -215,8 +230,8 @@ class Explorer(Panel):
         if self.prediction and self.waiting:
             choices = paragraph(escape(" / ".join(self.prediction.choices)))
             return f"{self.question.value}{choices}<i>Run this cell to answer.</i>"
-        settings = settings_of(self.controls)
-        return self.question.value + self.verdict.value + settings + self.status.value
+        heading = self.question.value + self.verdict.value
+        return heading + settings_of(self.controls) + self.status.value + self._answer.value
 
     def _changed(self, change: Any) -> None:
         # A slider in the browser sends back the value it was given, with rounding error.

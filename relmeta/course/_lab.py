@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from urllib.parse import quote
 
 # Other ways to give the options that we set.
 ALIASES = {
@@ -26,7 +27,7 @@ def serve(folder: Path, first_lesson: str, options: list[str]) -> None:
         "--ServerApp.jpserver_extensions": "relmeta._server=True",
         # An upload is one message, and the usual limit of 10 MB would drop the connection.
         "--ServerApp.tornado_settings": '{"websocket_max_message_size": 200000000}',
-        "--LabApp.default_url": f"/lab/tree/{first_lesson}",
+        "--LabApp.default_url": f"/lab/tree/{quote(first_lesson)}",
     }
     given = {option.partition("=")[0] for option in options}
     given |= {ALIASES.get(name, name) for name in given}

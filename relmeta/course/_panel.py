@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import textwrap
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -19,6 +20,12 @@ PLAIN = {"text/plain": "Run this cell to use the controls."}
 def paragraph(body: str) -> str:
     """Return HTML with the line spacing of prose. A widget's own is that of a row of buttons."""
     return html_block(f'<div style="line-height:1.5;margin:4px 0">{body}</div>')
+
+
+def fold(summary: str, body: str) -> str:
+    """Return HTML that shows `summary`, and opens to show `body`. It needs no kernel."""
+    style = "cursor:pointer;line-height:1.8"
+    return f'<details><summary style="{style}">{summary}</summary>{body}</details>'
 
 
 class Panel:
@@ -100,7 +107,9 @@ def settings_of(controls: Controls) -> str:
 
     def shown(control: widgets.ValueWidget) -> str:
         value = getattr(control, "label", None) or control.value
-        return f"{value:.4g}" if isinstance(value, float) else str(value)[:60]
+        text = f"{value:.4g}" if isinstance(value, float) else str(value)
+        return textwrap.shorten(text, 60, placeholder=" …")
 
-    listed = "; ".join(f"{c.description}: {shown(c)}" for c in controls.values() if c.value != "")
+    given = [c for c in controls.values() if c.value is not None and str(c.value)]
+    listed = "; ".join(f"{control.description}: {shown(control)}" for control in given)
     return paragraph(f"<i>{escape(listed)}</i>") if listed else ""

@@ -93,7 +93,7 @@ def mantegna_sigma(beta: float) -> float:
 
 
 def levy_steps(beta: float, size: int | tuple[int, ...], rng: Seed = None) -> Array:
-    """Draw Mantegna's steps s = u / |v|^(1/β), with u ~ N(0, σ²) and v ~ N(0, 1).
+    """Draw Mantegna's steps ``s = u / |v|^(1/β)``, with u ~ N(0, σ²) and v ~ N(0, 1).
 
     Parameters
     ----------

@@ -28,6 +28,7 @@ from playwright.sync_api import expect
 
 import relmeta as rm
 from relmeta.course import explore
+from relmeta.course.playground.dashboard import BUDGET
 
 pytestmark = [
     pytest.mark.browser,
@@ -86,12 +87,25 @@ def test_lesson_00_opens_runs_and_responds(server):
         assert chosen(by_hand, 0) > 1
         expect(by_hand).to_contain_text(likelihood_at(chosen(by_hand, 0), 120))
 
-        searches = panel(page, "furthest from the top")
+        expect(by_hand.get_by_text("The darkest place")).to_be_hidden()
+        by_hand.get_by_text("see what happens").click()
+        expect(by_hand.get_by_text("The darkest place")).to_be_visible()
+
+        searches = panel(page, "When will they reach the top")
         answer(searches)
         searches.get_by_role("button", name="Step on").click()
         expect(searches).to_contain_text("after about 133 evaluations")
         searches.locator(".widget-play button").first.click()
         expect(searches).to_contain_text("after about 6000 evaluations")
+
+        run_all(page)  # the question is not asked again
+        by_hand = panel(page, "Will the best shape")
+        expect(by_hand).to_contain_text(likelihood_at(1, 120))
+        expect(by_hand).to_contain_text("You said: below 1.")
+        expect(by_hand.get_by_role("button", name="Reset")).to_be_visible()
+
+        page.get_by_role("link", name="evaluation", exact=True).click()
+        expect(page.get_by_text("One call of the objective")).to_be_in_viewport()
 
 
 def test_the_mouse_drags_and_clicks(server, folder):
@@ -262,10 +276,10 @@ def test_an_upload_gives_a_report_and_a_bad_file_a_message(server, folder, tmp_p
         expect(box.get_by_text("Download the report")).to_have_count(0)
 
 
-def ending(method, **settings):
+def ending(method, budget, **settings):
     """Return a run as the playground would make it, and the words that it would show."""
     problem = rm.functions.problem("rastrigin").moved(rng=0)
-    options = {"rng": 0, "max_evaluations": 5000, "vectorized": True, "record": True}
+    options = {"rng": 0, "max_evaluations": budget, "vectorized": True, "record": True}
     run = rm.minimize(problem.fun, problem.bounds, method, **options, **settings)
     course = [run.records.tolist(), run.nfev, run.nit, run.states[-1]["points"].tolist()]
     return course, f"The run ends at {run.fun:.6g}"
@@ -282,33 +296,44 @@ def same_in_python(playground, capsys):
 
 
 def test_every_setting_of_the_playground_changes_the_run(server, folder):
-    cell = "explore.playground(max_evaluations=5000)"
-    write_notebook(folder / "my course" / "knobs.ipynb", cell)
+    # The λ algorithm first restarts after more than 5,000 evaluations. Annealing is the slowest.
+    budgets = dict.fromkeys(rm.optimize.METHODS, 5000) | {"lambda": 10_000, "annealing": 2000}
+    write_notebook(folder / "my course" / "knobs.ipynb", "explore.playground()")
     with opened(*server, "knobs.ipynb", height=768) as page:
         run_all(page)
         playground = panel(page, "The same in Python")
         code = playground.locator("textarea")
-        for method in rm.optimize.METHODS:
+        for method, budget in budgets.items():
             playground.get_by_label("method").select_option(method)
-            usual, usual_words = ending(method)
+            expect(code).to_have_value(re.compile(rf"\n    '{method}',"))
+            set_budget(playground, budget)
+            usual, usual_words = ending(method, budget)
             for setting, default in rm.optimize.settings_of(method).items():
-                expect(code).to_have_value(re.compile(rf"\n    '{method}',"))
                 expect(playground).to_contain_text(usual_words)
                 # With the keyboard, go to an end of the range, or one step from "auto".
                 moves = {"Home": setting.values[0], "End": setting.values[-1]}
                 if default is None:
                     moves = {"ArrowRight": setting.values[1]} | moves
-                runs = {
-                    key: ending(method, **{setting.name: value}) for key, value in moves.items()
-                }
-                key = next(key for key, (course, _) in runs.items() if course != usual)
+                for key in moves:
+                    course, words = ending(method, budget, **{setting.name: moves[key]})
+                    if course != usual:
+                        break
+                assert course != usual, (method, setting.name)
                 before = playground.locator("img").get_attribute("src")
                 knob(playground, setting.name).press(key)
                 expect(code).to_have_value(re.compile(rf"'{setting.name}': {moves[key]!r}"))
-                expect(playground).to_contain_text(runs[key][1])
+                expect(playground).to_contain_text(words)
                 if setting.name not in ("restarts", "patience"):  # these may show only later on
                     expect(playground.locator("img")).not_to_have_attribute("src", before)
                 playground.get_by_role("button", name="Ours").click()
+
+
+def set_budget(playground, budget):
+    slider = knob(playground, "evaluations")
+    slider.press("Home")
+    for _ in range(BUDGET.values.index(budget)):
+        slider.press("ArrowRight")
+    expect(playground).to_contain_text(f"of {budget:,}.")
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,10 @@
-"""Explorers, and the notebooks as they are stored."""
+"""The explorers."""
 
 import ast
 import io
-import re
 from pathlib import Path
 
 import ipywidgets as widgets
-import nbformat
 import numpy as np
 import pytest
 from PIL import Image
@@ -17,11 +15,6 @@ from relmeta import course
 from relmeta.course import Explorer, Held, Pointer, Scene, explore, slider
 from relmeta.optimize import _minimize as driver
 
-ROOT = Path(__file__).parents[2]
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-READING_ORDER = re.findall(
-    r"^\| \[.*?\]\(notebooks/(\w+\.ipynb)", (ROOT / "README.md").read_text("utf-8"), re.MULTILINE
-)
 PANELS = ("source", "playground", "your_data", "your_system")
 EXPLORERS = [name for name in explore.__all__ if name not in PANELS]
 ARGUMENTS = {"bounding": (np.sin, lambda a, b: np.sin((a + b) / 2) + (b - a) / 2, (0, 6))}
@@ -243,26 +236,6 @@ def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path
     Path("pasted.csv").write_text(text)
     exec(panel.code, namespace := {})
     assert f"{namespace['fit'].loglik:.5f}" in panel.report
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
-def test_a_stored_notebook(path):
-    text, notebook = path.read_text("utf-8"), nbformat.read(path, 4)
-    nbformat.validate(notebook)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert path.stat().st_size < 1_000_000 and "widget-view" not in text and "stderr" not in text
-    for cell in code:
-        if re.search(r"^explore\.(?!source)", cell.source, re.MULTILINE):
-            caption, picture = cell.outputs[-2:]
-            assert caption.data["text/html"] and picture.data["image/png"]
-            assert 'role="alert"' not in caption.data["text/html"]
-    assert all((path.parent / link).exists() for link in re.findall(r"\]\((\w+\.ipynb)", text))
-    if path.name == "playground.ipynb":
-        return
-    assert all(word in notebook.cells[0].source for word in ("Goals", "Prerequisites", "Time"))
-    following = READING_ORDER[READING_ORDER.index(path.name) + 1 :]
-    assert not following or following[0] in notebook.cells[-1].source
 
 
 def valley(point):

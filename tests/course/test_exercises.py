@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import mutants
-import nbformat
 import numpy as np
 import pytest
 from other_answers import RIGHT
@@ -354,7 +353,7 @@ def cliffs(printed):
 
 def pair_against_ranked(printed):
     pair, ranked = after(r"pair +\S+", printed), after(r"ranked +\S+", printed)
-    return max(pair[0], ranked[0]) < 1e-6 and ranked[1] > 50 * pair[1] and pair[2] > 1
+    return max(pair[0], ranked[0]) < 1e-6 and 1.5 < ranked[1] / pair[1] < 3 and pair[2] > 10
 
 
 def only_type_i_depends_on_the_unit(printed):
@@ -411,19 +410,6 @@ def test_hints_and_solutions_come_when_asked_for(capsys):
     assert derivation.hints[0] in shown and derivation.hints[1] not in shown
     derivation.solution()
     assert "return -len(t)" in capsys.readouterr().out
-
-
-def test_lessons_hold_their_exercises_and_none_of_the_answers():
-    for path in sorted((ROOT / "notebooks").glob("[0-9]*.ipynb")):
-        cells = nbformat.read(path, 4).cells
-        own = [each for each in EXERCISES.values() if each.lesson == int(path.name[:2])]
-        own = [each for each in own if each.kind != "personal"]
-        stored = [cell.source for cell in cells if cell.id.startswith("exercise-")]
-        assert stored == [part for each in own for part in (each._statement, each._cell)]
-        text = "\n".join(cell.source for cell in cells)
-        for each in own:
-            if each.kind in ("write", "derive"):
-                assert each._source.splitlines()[-1].split("return ")[1] not in text, each.key
 
 
 def test_the_code_in_exercise_files_passes_ruff(tmp_path):

@@ -42,8 +42,14 @@ def numbers(text):
 
 def test_lambda_usually_ends_last_of_the_four_searches():
     explorer = opened(explore.four_searches)
-    last = [np.argmax(numbers(said(explorer, seed=seed))[1:]) for seed in SEEDS]
-    assert last.count(0) > len(SEEDS) / 2
+    last, far_sooner = [], []
+    for seed in SEEDS:
+        last.append(np.argmax(numbers(said(explorer, seed=seed))[1:]))
+        course = np.array([numbers(explorer.scene.draw(frame)) for frame in range(40)])
+        evaluations, arrived = course[:, 0], course[:, 1:] < 0.01
+        first = evaluations[arrived.any(axis=1)].min()
+        far_sooner.append(not arrived[evaluations <= 2 * first].all(axis=1).any())
+    assert last.count(0) > len(SEEDS) / 2 and np.mean(far_sooner) > 0.5
 
 
 def test_newton_jumps_to_a_negative_rate_from_too_far():
@@ -150,6 +156,8 @@ def test_at_beta_2_the_flight_stands_still_and_changes_nothing():
     (working,) = (name for name in by_name if "1.5" in name)
     first, second = (row for name, row in by_name.items() if name != working)
     assert first == second != by_name[working]
+    successes = [sum(color[:3] != [1, 1, 1] for color in row) for row in (first, by_name[working])]
+    assert 0 < successes[1] <= successes[0]
 
 
 def test_finding_a_good_share_takes_fewer_rounds_than_proving_it():

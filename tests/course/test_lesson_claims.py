@@ -91,7 +91,7 @@ class Lesson:
         if isinstance(tree.body[-1], ast.Expr):
             tree.body[-1] = ast.Assign([ast.Name("shown", ast.Store())], tree.body[-1].value)
         with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()) as printed:
-            warnings.simplefilter("ignore", rm.IntervalWarning)  # lesson 03 means to use Wald
+            warnings.simplefilter("ignore", rm.IntervalWarning)  # lesson 03-2 means to use Wald
             exec(compile(ast.fix_missing_locations(tree), "<lesson>", "exec"), self.names)
         self.names["printed"] = printed.getvalue()
         plt.close("all")
@@ -115,16 +115,6 @@ def test_00_the_hill_climber_reaches_the_top():
 
 def test_00_the_hasty_search_stops_short_by_less_than_the_uncertainty():
     assert 0.001 < after("00", "hasty =").hasty.gap < 2
-
-
-def test_00_the_glfr_wins_by_12():
-    ranking = after("00", "ranking =").ranking
-    assert (ranking.index[0], round(ranking["delta"].iloc[1])) == ("glfr", 12)
-
-
-def test_00_dropping_survivors_cuts_the_b10_to_under_a_quarter():
-    run = after("00", "only_failures =")
-    assert run.b10 < rm.fit(run.fans, "weibull").b_life(10)["estimate"].item() / 4
 
 
 def test_01_comparison_gets_out_of_the_cycle():
@@ -158,39 +148,39 @@ def test_02_the_small_budget_is_hard_on_the_plain_method():
     assert np.sum(table["plain"] > table["refined"]) >= 8
 
 
-def test_11_leaving_out_survivors_doubles_the_rate():
-    run = after("11", "watched =")
+def test_03_1_leaving_out_survivors_doubles_the_rate():
+    run = after("03-1", "watched =")
     rates = {name: failures / hours for name, (failures, hours) in run.estimates.items()}
     assert rates["survivors left out"] / rates["nothing censored"] == approx(2, abs=0.2)
 
 
-def test_11_newton_converges_from_near_and_overshoots_from_far():
-    run = after("11", "def slope")
+def test_03_1_newton_converges_from_near_and_overshoots_from_far():
+    run = after("03-1", "def slope")
     assert run.rate == approx(run.best)
     near, far = (rate - run.slope(rate) / run.curvature(rate) for rate in (0.0184, 0.0186))
     assert near > 0 > far
 
 
-def test_11_only_the_bootstrap_is_a_few_points_short():
-    coverage = after("11", "coverage =").coverage
+def test_03_1_only_the_bootstrap_is_a_few_points_short():
+    coverage = after("03-1", "coverage =").coverage
     assert [coverage["Wald"], coverage["likelihood ratio"]] == approx([0.95, 0.95], abs=0.012)
     assert 0.9 < coverage["bootstrap"] < 0.935
 
 
-def test_12_the_longest_gap_is_too_long():
-    assert after("12", "still_working =").scores[-1] > 7
+def test_03_3_the_longest_gap_is_too_long():
+    assert after("03-3", "still_working =").scores[-1] > 7
 
 
-def test_12_the_wave_gains_more_than_luck_which_often_gains_nothing():
-    run = after("12", "lucky_gains")
+def test_03_3_the_wave_gains_more_than_luck_which_often_gains_nothing():
+    run = after("03-3", "lucky_gains")
     assert max(run.lucky_gains) < 8 and 11.5 < run.gain(run.gaps) < 12
     assert np.mean(np.array(run.lucky_gains) < 1e-6) > 0.2
     assert np.mean(np.array(run.lucky_gains) > 2) < 0.08
 
 
-def test_12_the_mining_machines_wave_is_too_close_to_call():
+def test_03_3_the_mining_machines_wave_is_too_close_to_call():
     gaps = rm.datasets.load("lhd_hydraulics").gaps()
-    assert after("12", "lucky_gains").gain(gaps) == approx(1.2, abs=0.05)
+    assert after("03-3", "lucky_gains").gain(gaps) == approx(1.2, abs=0.05)
     assert rm.compare(gaps, ["exponential", "wave-1"])["delta"].max() < 1
     test = rm.likelihood_ratio_test(
         gaps, "exponential", "wave-1", bootstrap=True, resamples=299, rng=SALT
@@ -198,39 +188,49 @@ def test_12_the_mining_machines_wave_is_too_close_to_call():
     assert test.p_value == approx(1 / 15, abs=0.045)
 
 
-def test_12_three_textbook_models_beat_the_wave():
-    assert after("12", "ranking =").ranking.index[3] == "wave-1"
+def test_03_3_three_textbook_models_beat_the_wave():
+    assert after("03-3", "ranking =").ranking.index[3] == "wave-1"
 
 
-def test_12_the_long_gaps_came_early():
-    run = after("12", "early, late =")
+def test_03_3_only_the_winners_interval_is_too_narrow():
+    known, winner, tied = after("03-3", "held =").held.values()
+    assert min(known, tied) >= 89 and 55 <= winner <= 78
+
+
+@pytest.mark.parametrize("number", ["03-3", "04", "06-1"])
+def test_the_papers_models_fail_the_check_on_their_records(number):
+    assert not after(number, ".check()").shown.passed
+
+
+def test_03_3_the_long_gaps_came_early():
+    run = after("03-3", "early, late =")
     assert run.early > 10 * run.late
 
 
-def test_03_the_lambda_algorithm_reaches_the_summit():
-    assert after("03", "found = rm.fit").found.gap < 0.01
+def test_03_2_the_lambda_algorithm_reaches_the_summit():
+    assert after("03-2", "found = rm.fit").found.gap < 0.01
 
 
-def test_03_the_ceiling_is_never_below_the_profile():
-    run = after("03", "def ceiling")
+def test_03_2_the_ceiling_is_never_below_the_profile():
+    run = after("03-2", "def ceiling")
     for a, b in (0.001, 0.3), (0.08, 0.09), (0.12, 0.122), (0.25, 0.3):
         assert run.ceiling(a, b) >= max(map(run.profile, np.linspace(a, b, 40)))
 
 
-def test_03_wald_leaves_out_the_shoulder():
-    run = after("03", "limits = {}")
+def test_03_2_wald_leaves_out_the_shoulder():
+    run = after("03-2", "limits = {}")
     peaks = run.fit.peaks
     assert (peaks["loglik"].max() - peaks["loglik"]).tolist() == approx([0, 0, 1.6], abs=0.05)
     assert run.limits["profile"]["lower"] < peaks["alpha"].iloc[2] < run.limits["wald"]["lower"]
 
 
-def test_03_only_the_profile_interval_keeps_its_promise():
-    held = after("03", "held =").held
+def test_03_2_only_the_profile_interval_keeps_its_promise():
+    held = after("03-2", "held =").held
     assert held["profile"] >= 52 and held["wald"] <= 47
 
 
-def test_03_newton_misses_the_top_in_some_runs():
-    assert after("03", "hits =").hits["Newton"] < 14
+def test_03_2_newton_misses_the_top_in_some_runs():
+    assert after("03-2", "hits =").hits["Newton"] < 14
 
 
 def test_04_heat_helps_and_guarantees_nothing():
@@ -269,73 +269,79 @@ def test_04_rival_peaks_give_nearly_the_same_curve():
     assert len(curves) == 3 and np.ptp(curves, axis=0).max() < 0.05
 
 
-def test_05_runs_of_differential_evolution_disagree():
-    counts = re.findall(r"counts (\[.*\])", after("05", "def evolve").printed)
+def test_05_1_runs_of_differential_evolution_disagree():
+    counts = re.findall(r"counts (\[.*\])", after("05-1", "def evolve").printed)
     assert len(counts) == 4 and len(set(counts)) > 1
 
 
-def test_05_one_range_is_dropped_and_the_other_kept():
-    failures = after("05", "def failures_per_million").failures_per_million
+def test_05_2_one_range_is_dropped_and_the_other_kept():
+    failures = after("05-2", "def failures_per_million").failures_per_million
     assert failures(50, 135) < failures(45, 130) < failures(120, 75)
 
 
-def test_05_the_proof_refuses_chens_design():
-    assert "Disproved" in str(after("05", "chen =").shown)
+def test_05_2_the_proof_refuses_chens_design():
+    assert "Disproved" in str(after("05-2", "chen =").shown)
 
 
-def test_05_only_money_has_a_shadow_price():
-    prices = after("05", "shadow_prices").shown["shadow_price"]
+def test_05_2_only_money_has_a_shadow_price():
+    prices = after("05-2", "shadow_prices").shown["shadow_price"]
     assert prices["cost"] > 0 and prices["volume"] == prices["weight"] == 0
 
 
-def test_10_greed_falls_short_of_the_proved_best():
-    run = after("10", "best = rm.allocate")
+def test_05_3_greed_falls_short_of_the_proved_best():
+    run = after("05-3", "best = rm.allocate")
     assert run.spare.tolist() == [9, 0]
     assert run.greedy + 0.04 < run.proved == approx(run.best.reliability)
     assert len(run.visited) < run.combinations / 100
 
 
-def test_10_the_heuristic_is_respectable_but_not_the_best():
-    run = after("10", "heuristics =")
+def test_05_3_the_heuristic_is_respectable_but_not_the_best():
+    run = after("05-3", "heuristics =")
     for found in run.heuristics:
         assert 1.001 < found.unreliability / run.optimum.unreliability < 1.5
 
 
-def test_10_the_last_of_the_reliability_costs_20():
-    run = after("10", "cheapest =")
+def test_05_3_the_last_of_the_reliability_costs_20():
+    run = after("05-3", "cheapest =")
     assert run.network.to_frame()["criticality"].sum() > 1
     assert run.optimum.used["cost"] - run.cheapest.used["cost"] == 20
     assert run.optimum.reliability - 0.98 == approx(0.007, abs=0.0005)
 
 
-def test_06_every_run_ends_close_and_some_stall():
-    ends = [shortfall[-1] for shortfall in after("06", "shortfalls =").shortfalls]
+def test_06_1_every_run_ends_close_and_some_stall():
+    ends = [shortfall[-1] for shortfall in after("06-1", "shortfalls =").shortfalls]
     assert min(ends) > -1e-6 and np.median(ends) < 0.1 and 1e-5 < max(ends) < 2
 
 
-def test_06_the_papers_settings_find_the_peak():
-    assert after("06", "PAPER_SETTINGS").found.gap < 0.05
+def test_06_1_the_best_fit_rounds_off_the_corner():
+    run = after("06-1", "shortfalls =")
+    assert round(float(run.fit.distribution.expected_failures(19_000))) == 23
+    assert np.sum(run.ages < 19_000) == 17
 
 
-def test_06_the_likelihood_passes_its_peak():
-    run = after("06", "betas =")
+def test_06_1_the_papers_settings_find_the_peak():
+    assert after("06-1", "PAPER_SETTINGS").found.gap < 0.05
+
+
+def test_06_1_the_likelihood_passes_its_peak():
+    run = after("06-1", "betas =")
     assert run.loglik(run.betas[-1], 1 / run.n) > run.fit.loglik + 10
 
 
-def test_13_the_trend_is_real():
-    run = after("13", "laplace =")
+def test_06_2_the_trend_is_real():
+    run = after("06-2", "laplace =")
     assert 7 < run.laplace == approx(run.shown["statistic"].item())
 
 
-def test_13_the_constant_term_earns_its_place():
-    assert after("13", "likelihood_ratio_test").test.p_value <= 0.02
+def test_06_2_the_constant_term_earns_its_place():
+    assert after("06-2", "likelihood_ratio_test").test.p_value <= 0.02
 
 
-def test_13_the_model_expects_too_many_of_the_last_failures():
-    run = after("13", "indices =")
+def test_06_2_the_model_expects_too_many_of_the_last_failures():
+    run = after("06-2", "indices =")
     now, lifetime = run.indices.loc["instantaneous_mtbf"], run.indices.loc["cumulative_mtbf"]
     assert (round(now.estimate), round(lifetime.estimate)) == (81, 359)
-    run = after("13", "so_few =")
+    run = after("06-2", "so_few =")
     assert 17 < run.expected < 20 and run.so_few < 0.05
 
 

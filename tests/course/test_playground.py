@@ -319,7 +319,7 @@ def test_lesson_04s_things_to_try():
 
 @pytest.mark.slow
 def test_lesson_05s_things_to_try():
-    playground = as_in_lesson("05")
+    playground = as_in_lesson("05-1")
     found = successes(playground, "mutation")
     assert [F for F, count in found.items() if count > 5] == [0.3, 0.5, 0.7, 0.9]
     assert found[0.1] == found[1.1] == 0
@@ -333,7 +333,7 @@ def test_lesson_05s_things_to_try():
 
 @pytest.mark.slow
 def test_lesson_06s_things_to_try():
-    playground = as_in_lesson("06")
+    playground = as_in_lesson("06-1")
     playground._board.problem.value = "glfr"
     text = said(playground.pin().set(gray=True).compare())
     binary, gray = map(float, re.findall(r"median ([\d.e-]+);", text))

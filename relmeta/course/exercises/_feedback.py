@@ -1,13 +1,14 @@
-"""The verdict on an answer, with buttons for hints and the solution."""
+"""The verdict on an answer, with hints and the solution folded away under it."""
 
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import ipywidgets as widgets
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from ..._common import html_block
-from ..._stills import Bundle, with_still
-from .._controls import button, row
+from .._panel import fold, paragraph
 
 if TYPE_CHECKING:
     from ._exercise import Exercise
@@ -27,22 +28,17 @@ class Feedback:
     def __repr__(self) -> str:
         return self.message
 
-    def _repr_mimebundle_(self, **options: Any) -> Bundle:
-        revealed, given = widgets.HTML(), list[str]()
-
-        def reveal(text: str, source: widgets.Button, last: bool) -> None:
-            revealed.value += html_block(f'<pre style="{WRAPPED}">{escape(text)}</pre>')
-            source.disabled = last
-
-        def give_hint() -> None:
-            text = self.exercise._next_hint(given)
-            reveal(text, hint, last=len(given) == len(self.exercise.hints))
-
-        hint = button("Hint", give_hint)
-        solution = button(
-            "Show the solution", lambda: reveal(self.exercise._worked, solution, True)
-        )
+    def _html(self, solution_output: str = "") -> str:
+        """Return the verdict, with each hint and the solution behind a fold."""
         words = ("✔ " if self.passed else "") + escape(self.message)
-        verdict = widgets.HTML(html_block(f'<div style="{WRAPPED}">{words}</div>'))
-        box = widgets.VBox([verdict, row(hint, solution), revealed])
-        return with_still(box, {"text/plain": self.message})
+        pieces = [f'<div style="{WRAPPED}">{words}</div>']
+        for number, hint in enumerate(self.exercise.hints, start=1):
+            pieces.append(fold(f"Hint {number}", paragraph(escape(hint))))
+        solution = highlight(self.exercise._source, PythonLexer(), HtmlFormatter())
+        if solution_output:
+            solution += paragraph("<b>Its output</b>") + f"<pre>{escape(solution_output)}</pre>"
+        solution += paragraph(escape(self.exercise.explanation))
+        return html_block("".join([*pieces, fold("Show the solution", solution)]))
+
+    def _repr_html_(self) -> str:
+        return self._html()

@@ -48,7 +48,7 @@ def glfr_shapes() -> Explorer:
         return Scene(draw)
 
     return Explorer(
-        "Which one change turns this rising hazard into a bathtub?",
+        "The hazard starts as a rising line. Which one change makes it a bathtub?",
         scene,
         {
             "alpha": slider("α", 0.5, 0, 3, 0.05),

@@ -79,10 +79,11 @@ def fit_by_hand(data: Any = None, model: Any = "weibull") -> Explorer:
             yours = model_at(*params.values())
             left.plot(t, yours.sf(t), color=BLUE, lw=2)
             handle(right, params[names[0]], params[names[1]])
-            return (
-                f"Your log-likelihood is {yours.loglik(best.data):.2f}. The best is "
-                f"{best.loglik:.2f}."
-            )
+            loglik = yours.loglik(best.data)
+            if not is_example:
+                return f"Your log-likelihood is {loglik:.2f}. The best is {best.loglik:.2f}."
+            advice = "That is the top." if best.loglik - loglik < 0.02 else "You can go higher."
+            return f"Your log-likelihood is {loglik:.2f}. {advice}"
 
         def grab(pointer: Pointer) -> dict[str, float] | None:
             return {names[0]: pointer.x, names[1]: pointer.y} if pointer.ax is right else None
@@ -162,11 +163,11 @@ def four_searches(data: Any = None, model: Any = "glfr", methods: Any = None) ->
 
     names = ["your data"] if data else ["aarset", "ball_bearings", "generator_fans"]
     prediction = Prediction(
-        list(methods),
-        "Usually lambda. At this budget our default gives it only 17 strings, and they stall "
-        "early. With 50 it comes much closer. Play the run, then try other seeds.",
+        ["at about the same time", "some far sooner than others"],
+        "Some far sooner. The quickest usually comes within 0.01 of the top in under half of the "
+        "evaluations that the slowest needs. The one called lambda usually ends furthest away.",
     )
-    question = "Each search gets 6,000 evaluations. Which will end furthest from the top?"
+    question = "Four different searches climb the same likelihood. When will they reach the top?"
     return Explorer(
         question if is_quiz else "",
         scene,

@@ -109,9 +109,10 @@ def lambda_run(function: Callable | None = None, bounds: Any = None, **settings:
         "place": Held("minimum moved to", None),
     }
     controls["name"].observe(lambda _: setattr(controls["place"], "value", None), "value")
-    question = "If the minimum ever falls outside the window, can this run get it back?"
+    question = "On rosenbrock, a long curved valley, what will the window usually do?"
     prediction = Prediction(
-        ["yes", "no"], "No. Its window can only shrink. Choose rosenbrock to see it happen."
+        ["follow the valley to the minimum", "close on another place", "stay wide"],
+        "It closes on another place. Choose rosenbrock, press Run, and see the star drop out.",
     )
     is_quiz = not (own or settings)
     return Explorer(

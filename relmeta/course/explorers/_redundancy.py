@@ -279,13 +279,13 @@ def ablation(system: Any = None, **settings: Any) -> Explorer:
 
     names = ["yours"] if system else ["series-parallel", "bridge", "overspeed", "series"]
     prediction = Prediction(
-        ["β = 2 and β = 1.5", "β = 2 and no step", "β = 1.5 and no step"],
-        "β = 2 and no step. Their runs succeed on the very same seeds, since a step of length "
-        "zero is no step.",
+        ["clearly more often", "no more often"],
+        "No more often, though ten runs are few, and the lines overlap. And β = 2 succeeds on the "
+        "very same seeds as no step, since a step of length zero is no step.",
         veil=True,
     )
     return Explorer(
-        "Which two rows must be identical, however many runs you make?",
+        "Beside no step at all, how often will a working flight, β = 1.5, reach the optimum?",
         scene,
         settings={"name": menu("problem", names), "runs": slider("runs of each", 10, 2, 50)},
         slow=True,

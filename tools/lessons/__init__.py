@@ -1,0 +1,1 @@
+"""Whatever in the stored lessons is derived from something else, and the running of them."""
