@@ -1,0 +1,1 @@
+"""The web edition: a static site made from the stored notebooks, the docs and the docstrings."""
