@@ -16,7 +16,7 @@ import nbformat
 import pin
 import pytest
 from made_up_class import OWN_EXERCISE, Script, nbgrader, rows_of, solution
-from nbformat.v4 import new_markdown_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from relmeta.cli import main
 from relmeta.course import exercise
@@ -118,7 +118,8 @@ def stubs(course, student="stubs"):
 def crashes(course):
     script = Script(course, "crashes")
     script.solve("3a", "3b", "3p")
-    script.add_after("answer-3a", "import os\nos._exit(1)")
+    script.delete("answer-3f")
+    script.add_after("answer-3a", "import os\nos._exit(1)\ndef median_life(): pass")
     script.add_after("answer-3b", "import time\ntime.sleep(1000)")
     script["answer-3c"].source = solution("3c", r"raise ValueError('half an emoji: \ud83d')")
     script["working-3c"].source = "Both derivatives ..."
@@ -132,6 +133,15 @@ def never_runs(course):
     path.write_text(path.read_text("utf-8")[:500], "utf-8")
     Script(course, "zipped").hand_in("lesson03.zip")
     Script(course, "unlisted").hand_in("../lesson3/lesson03.ipynb")
+
+
+def add_the_lecturers_own_test(source):
+    notebook = nbformat.read(source, 4)
+    cell = new_code_cell(f"{WARNS}\nassert 'median_life' in globals()\n0.5")  # half a mark
+    flags = {"grade": True, "locked": True, "solution": False, "points": 1}
+    cell.metadata.nbgrader = {"schema_version": 3, "grade_id": "own"} | flags
+    notebook.cells.append(cell)
+    nbformat.write(notebook, source)
 
 
 def write_marks(course, name):
@@ -149,7 +159,7 @@ def passed(rows):
     shares = {}
     for part, row in rows.items():
         if part.startswith("tests"):
-            share = float(row["marks"]) / float(row["out of"])
+            share = float(row["marks"].replace("to mark", "0")) / float(row["out of"])
             shares.setdefault(part.split("-")[1], set()).add(share)
     assert all(each in ({0}, {1}) for each in shares.values()), shares
     return {key for key, each in shares.items() if each == {1}}
@@ -172,6 +182,7 @@ def marked(tmp_path_factory):
         main(["assignment", ".", *options, "--exercises", "3f.md", "3slow.md", "3quick.md"])
     with open(course / "nbgrader_config.py", "a") as config:
         config.write(SHORT_LIMIT)
+    add_the_lecturers_own_test(course / "source/lesson03/lesson03.ipynb")
     nbgrader(course, "generate_assignment", "lesson03")
     for habits in untidy, renames_files, stubs, crashes, never_runs:
         habits(course)
@@ -210,7 +221,7 @@ def test_everyone_has_every_part_and_no_zero_is_silent(marked):
         assert set(rows) == set(marked.table["untidy"])
         for row in rows.values():
             assert list(row)[:5] == ["student", "assignment", "part", "marks", "out of"]
-            assert row["marks"] == row["out of"] or row["why"], row
+            assert row["marks"] not in ("0.0", "to mark") or row["why"], row
 
 
 @pytest.mark.parametrize(
@@ -222,11 +233,14 @@ def test_everyone_has_every_part_and_no_zero_is_silent(marked):
         ("Renames Files", "tests-3c", "0.0", "could not be run", "SyntaxError"),
         ("Renames Files", "tests-3quick", "0.0", "could not be run", "never ends"),
         ("Renames Files", "working-3c", "0.0", "marked", "No answer"),
+        ("untidy", "own", "0.5", "marked", ""),
+        ("stubs", "own", "0.0", "marked", "fails the test"),
         ("stubs", "tests-3a", "0.0", "marked", "should give"),
         ("stubs", "tests-3b", "0.0", "marked", "No answer"),
         ("crashes", "tests-3p", "0.0", "marked", "not the numbers for your own file"),
         ("crashes", "tests-3a", "3.0", "marked", "crashed"),
         ("crashes", "tests-3a", "3.0", "marked", "stopped after 2 seconds"),
+        ("crashes", "tests-3f", "to mark", "could not be run", "Its cell did not finish"),
         ("crashes", "working-3c", "to mark", "to mark by hand", "Formgrader"),
         ("damaged", "working-3c", "to mark", "could not be run", "cannot be read"),
         ("zipped", "tests-3a", "to mark", "could not be run", "Found lesson03.zip"),

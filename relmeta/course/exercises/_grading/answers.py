@@ -162,6 +162,8 @@ class Marker:
             return Verdict(WRONG, NO_ANSWER)
         why = f"The notebook does not define {name}."
         errors = [output for output in answers[0].outputs if output.output_type == "error"]
+        if errors and errors[0].ename == CANNOT_RUN:
+            return Verdict(NOT_MARKED, f"{why} Its cell did not finish. {errors[0].evalue}")
         if errors:
             why += f" Its cell gave {errors[0].ename}: {errors[0].evalue}"
         return Verdict(CANNOT_RUN, why)
