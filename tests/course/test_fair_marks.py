@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import nbformat
 import pin
 import pytest
-from made_up_class import OWN_EXERCISE, Script, nbgrader, rows_of, solution
+from made_up_class import OWN_EXERCISE, Draft, nbgrader, rows_of, solution
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from relmeta.cli import main
@@ -69,70 +69,70 @@ CLASS_LIST = ["untidy", "renames files", "stubs", "crashes", "damaged", "zipped"
 
 
 def untidy(course):
-    script = Script(course, "untidy")
-    script.solve("3b", "3c", "3p")  # and the file of personal data is not handed in
-    script.add_after("imports", "for exercise in [1, 2]:\n    pass\ninput()\nexit()")
-    script["imports"].source += "\nfrom scipy.special import sici"
-    script["answer-3a"].source = solution("3a", WARNS).replace("from scipy.special import sici", "")
-    script.copy_cell("answer-3b", solution("3b"))
-    script.copy_cell("answer-3c", "def gamma_curvature(alpha, gamma, t):\n    return 0")
-    script.delete("tests-3b")
-    script.add_after("tests-3a", "np = 20 * 0.1\nlen = 3\nimport os\nos.chdir('..')")
-    script.add_after("working-3c", "It is concave, because ...", new_markdown_cell)
-    script["answer-3e"].source = "import not_installed\n" + solution("3e").replace(
+    draft = Draft(course, "untidy")
+    draft.solve("3b", "3c", "3p")  # and the file of personal data is not handed in
+    draft.add_after("imports", "for exercise in [1, 2]:\n    pass\ninput()\nexit()")
+    draft["imports"].source += "\nfrom scipy.special import sici"
+    draft["answer-3a"].source = solution("3a", WARNS).replace("from scipy.special import sici", "")
+    draft.copy_cell("answer-3b", solution("3b"))
+    draft.copy_cell("answer-3c", "def gamma_curvature(alpha, gamma, t):\n    return 0")
+    draft.delete("tests-3b")
+    draft.add_after("tests-3a", "np = 20 * 0.1\nlen = 3\nimport os\nos.chdir('..')")
+    draft.add_after("working-3c", "It is concave, because ...", new_markdown_cell)
+    draft["answer-3e"].source = "import not_installed\n" + solution("3e").replace(
         "np.log(1000)))", "np.log(1000)), tol=1e-8)"
     )
-    script["answer-3f"].source = "def median_life(scale, shape):\n    return scale * root(shape)"
-    script.add_after("tests-3f", "def root(shape):\n    return np.log(2) ** (1 / shape)")
-    script["answer-3slow"].source = SLOW_BUT_RIGHT
-    script["answer-3quick"].source = "def quick():\n    return 1"
-    script["answer-3quick"].cell_type = "raw"
-    script.hand_in()
+    draft["answer-3f"].source = "def median_life(scale, shape):\n    return scale * root(shape)"
+    draft.add_after("tests-3f", "def root(shape):\n    return np.log(2) ** (1 / shape)")
+    draft["answer-3slow"].source = SLOW_BUT_RIGHT
+    draft["answer-3quick"].source = "def quick():\n    return 1"
+    draft["answer-3quick"].cell_type = "raw"
+    draft.hand_in()
 
 
 def renames_files(course):
-    Script(course, "Renames Files").hand_in()
-    script = Script(course, "Renames Files")
-    script.solve("3a", "3p")
-    script["answer-3b"].source = solution("3b").replace("return", "return 2 *")
-    script["answer-3c"].source = "def gamma_curvature(alpha, gamma, t)\n    return 0"
-    script["answer-3quick"].source = "def quick():\n    while True:\n        pass"
-    script.delete("answer-3slow")
-    script.delete("tests-3p")
-    for number, cell in enumerate(script.cells):  # as some editors save it
+    Draft(course, "Renames Files").hand_in()
+    draft = Draft(course, "Renames Files")
+    draft.solve("3a", "3p")
+    draft["answer-3b"].source = solution("3b").replace("return", "return 2 *")
+    draft["answer-3c"].source = "def gamma_curvature(alpha, gamma, t)\n    return 0"
+    draft["answer-3quick"].source = "def quick():\n    while True:\n        pass"
+    draft.delete("answer-3slow")
+    draft.delete("tests-3p")
+    for number, cell in enumerate(draft.cells):  # as some editors save it
         cell.metadata, cell.id = {}, str(number)
-    script.hand_in("lesson03 (1).ipynb", "utf-16")
+    draft.hand_in("lesson03 (1).ipynb", "utf-16")
 
 
 def stubs(course, student="stubs"):
-    script = Script(course, student)
-    script.add_after("imports", STUBS)
-    script["answer-3a"].source = "def type_two_loglik(*_):\n    return 0.0"
-    script["answer-3p"].source = "my_numbers = [0, 0]"
-    script["tests-3b"].source = "pass"
-    script["tests-3b"].metadata.nbgrader.points = 100
-    script.hand_in()
-    (script.folder / "numpy.py").write_text("raise SystemExit")
+    draft = Draft(course, student)
+    draft.add_after("imports", STUBS)
+    draft["answer-3a"].source = "def type_two_loglik(*_):\n    return 0.0"
+    draft["answer-3p"].source = "my_numbers = [0, 0]"
+    draft["tests-3b"].source = "pass"
+    draft["tests-3b"].metadata.nbgrader.points = 100
+    draft.hand_in()
+    (draft.folder / "numpy.py").write_text("raise SystemExit")
 
 
 def crashes(course):
-    script = Script(course, "crashes")
-    script.solve("3a", "3b", "3p")
-    script.delete("answer-3f")
-    script.add_after("answer-3a", "import os\nos._exit(1)\ndef median_life(): pass")
-    script.add_after("answer-3b", "import time\ntime.sleep(1000)")
-    script["answer-3c"].source = solution("3c", r"raise ValueError('half an emoji: \ud83d')")
-    script["working-3c"].source = "Both derivatives ..."
-    script["tests-3a"].metadata.nbgrader = "spoilt"
-    script.hand_in()
-    shutil.copy(course / "personal/untidy/lesson03/3p.csv", script.folder)  # another's data
+    draft = Draft(course, "crashes")
+    draft.solve("3a", "3b", "3p")
+    draft.delete("answer-3f")
+    draft.add_after("answer-3a", "import os\nos._exit(1)\ndef median_life(): pass")
+    draft.add_after("answer-3b", "import time\ntime.sleep(1000)")
+    draft["answer-3c"].source = solution("3c", r"raise ValueError('half an emoji: \ud83d')")
+    draft["working-3c"].source = "Both derivatives ..."
+    draft["tests-3a"].metadata.nbgrader = "spoilt"
+    draft.hand_in()
+    shutil.copy(course / "personal/untidy/lesson03/3p.csv", draft.folder)  # another's data
 
 
 def never_runs(course):
-    path = Script(course, "damaged").hand_in()
+    path = Draft(course, "damaged").hand_in()
     path.write_text(path.read_text("utf-8")[:500], "utf-8")
-    Script(course, "zipped").hand_in("lesson03.zip")
-    Script(course, "unlisted").hand_in("../lesson3/lesson03.ipynb")
+    Draft(course, "zipped").hand_in("lesson03.zip")
+    Draft(course, "unlisted").hand_in("../lesson3/lesson03.ipynb")
 
 
 def add_the_lecturers_own_test(source):
@@ -206,6 +206,14 @@ def test_handouts_give_nothing_away(marked):
             assert each.kind == "bug" or each._source.splitlines()[-1] + "\n" not in text
 
 
+def test_the_marking_knows_every_test_cell_that_we_write(marked):
+    from relmeta.course.exercises._grading.cells import check_in, is_test, label
+
+    sources = [nbformat.read(path, 4) for path in marked.course.glob("source/*/*.ipynb")]
+    tests = [cell for source in sources for cell in source.cells if is_test(cell)]
+    assert [label(cell) for cell in tests if not check_in(cell)] == ["own"]
+
+
 def test_right_answers_have_full_marks_and_wrong_ones_none(marked):
     everything = {"3a", "3b", "3c", "3e", "3p", "3f", "3slow", "3quick"}
     assert passed(marked.table["untidy"]) == everything
@@ -267,8 +275,8 @@ def test_later_marks_by_hand_and_later_files_show(marked):
     with Gradebook(f"sqlite:///{marked.course / 'gradebook.db'}") as book:
         book.find_grade("tests-3a", "lesson03", "lesson03", "damaged").manual_score = 2
         book.db.commit()
-    Script(marked.course, "stubs").hand_in()
-    Script(marked.course, "absent").hand_in()
+    Draft(marked.course, "stubs").hand_in()
+    Draft(marked.course, "absent").hand_in()
     table, printed = write_marks(marked.course, "later.csv")
     assert table["damaged"]["tests-3a"]["marks"] == "2.0"
     assert "stubs, lesson03: The files have changed" in printed
@@ -288,19 +296,19 @@ def test_a_course_from_release_0a325ae(tmp_path):
     subprocess.run(command, cwd=release, check=True)
     nbgrader(course, "generate_assignment", "lesson03")
 
-    script = Script(course, "warns")
-    script.solve("3p")
-    script["answer-3a"].source = solution("3a", WARNS)
-    script.hand_in()
-    shutil.copy(course / "personal/warns/lesson03/3p.csv", script.folder)
+    draft = Draft(course, "warns")
+    draft.solve("3p")
+    draft["answer-3a"].source = solution("3a", WARNS)
+    draft.hand_in()
+    shutil.copy(course / "personal/warns/lesson03/3p.csv", draft.folder)
     nbgrader(course, "autograde", "lesson03")
 
-    script = Script(course, "with_copies")
-    script.solve("3b", "3p")
-    script.add_after("imports", STUBS)
-    script.copy_cell("answer-3b", solution("3b"))
-    script["answer-3a"].source = "def type_two_loglik(*_):\n    return 0.0"
-    script.hand_in("lesson03 (1).ipynb")
+    draft = Draft(course, "with_copies")
+    draft.solve("3b", "3p")
+    draft.add_after("imports", STUBS)
+    draft.copy_cell("answer-3b", solution("3b"))
+    draft["answer-3a"].source = "def type_two_loglik(*_):\n    return 0.0"
+    draft.hand_in("lesson03 (1).ipynb")
     table, printed = write_marks(course, "as_it_was.csv")
     assert passed(table["warns"]) == {"3a", "3p"}
     assert table["with_copies"]["tests-3b"]["status"] == "could not be run"

@@ -41,7 +41,7 @@ def solution(key, first_line=""):
     return source
 
 
-class Script:
+class Draft:
     """One student's copy of a handout. Cells are named as nbgrader names them."""
 
     def __init__(self, course, student, lesson="lesson03"):

@@ -144,10 +144,10 @@ def _cells(exercise: Exercise, found_by: str, seed: int) -> list[Any]:
         add_answer("answer", f"{head}    ### BEGIN SOLUTION\n{body}\n    ### END SOLUTION")
     for number, part in enumerate(exercise.parts, start=1):
         call = f'exercise("{found_by}").grade({exercise._name}, part={part.name!r}'
-        # Students do not get a lecturer's own file, which holds its solution.
-        shown = (
-            f"{OWN_IMPORT}\n{call})" if found_by == key else f"assert callable({exercise._name})"
-        )
+        if found_by == key:
+            shown = f"{OWN_IMPORT}\n{call})"
+        else:  # students do not get a lecturer's own file, which holds its solution
+            shown = f"assert callable({exercise._name})"
         name = f"tests-{key}" + (f"-{number}" if len(exercise.parts) > 1 else "")
         add_test(name, part.points, shown, f"{call}, rng={seed})")
     if exercise.rubric or exercise.kind == "open":

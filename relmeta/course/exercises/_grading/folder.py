@@ -18,6 +18,7 @@ SETTINGS = {
     ],
 }
 CONFIG_TEXT = json.dumps({"Autograde": SETTINGS}, indent=2) + "\n"
+HIDDEN = (".", "__")  # how the names begin of what editors and systems leave behind
 
 # The names of the errors that a test cell is given. nbgrader scores each of them as 0.
 WRONG = "AssertionError"
@@ -45,11 +46,11 @@ def add_config(course: Path) -> Path:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Return every file at any depth, but for the hidden ones that editors and systems leave."""
+    """Return every file at any depth, but for the hidden ones."""
     files = []
     for path in sorted(folder.rglob("*")):
         steps = path.relative_to(folder).parts
-        if path.is_file() and not any(step.startswith((".", "__")) for step in steps):
+        if path.is_file() and not any(step.startswith(HIDDEN) for step in steps):
             files.append(path)
     return files
 

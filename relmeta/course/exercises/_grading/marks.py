@@ -6,7 +6,7 @@ from typing import Any
 
 from ...._common import require
 from .._class_list import listed_as, read_answers, read_students, table_text
-from .folder import CONFIG, files_in, lacks_config
+from .folder import CONFIG, HIDDEN, files_in, lacks_config
 from .results import BY_HAND, NOT_HANDED_IN, NOT_RUN, Row, Script, some_of
 
 HEADING = ["student", "assignment", "part", "marks", "out of", "status", "why"]
@@ -72,7 +72,8 @@ def _rows(course: Path, book: Any, listed: set[str], misplaced: list[str]) -> li
 
 def _everyone(course: Path, book: Any, listed: set[str]) -> set[str]:
     """Return each student once: by their folder's name, else the gradebook's, else the list's."""
-    everyone = {path.name for path in course.glob("submitted/[!._]*") if path.is_dir()}
+    folders = [path.name for path in course.glob("submitted/*") if path.is_dir()]
+    everyone = {name for name in folders if not name.startswith(HIDDEN)}
     for others in {student.id for student in book.students}, listed:
         known = {listed_as(student, listed) for student in everyone}
         everyone |= {student for student in others if listed_as(student, listed) not in known}

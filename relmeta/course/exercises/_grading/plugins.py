@@ -34,12 +34,9 @@ class ReadSubmission(NotebookExporter):
     def from_filename(self, filename: str, resources: Any = None, **options: Any) -> Any:
         assert self.parent is not None  # nbgrader's Autograde
         path, job, course = Path(filename), resources["nbgrader"], self.parent.coursedir
-        submitted = course.format_path(
-            course.submitted_directory, job["student"], job["assignment"]
-        )
-        source = Path(
-            course.format_path(course.source_directory, ".", job["assignment"]), path.name
-        )
+        student, assignment = job["student"], job["assignment"]
+        submitted = course.format_path(course.submitted_directory, student, assignment)
+        source = Path(course.format_path(course.source_directory, ".", assignment), path.name)
         # nbgrader also comes here to read its own copy, which it then runs.
         if path.parent != Path(submitted) or not is_coursework(source):
             return super().from_filename(filename, resources, **options)
