@@ -90,7 +90,7 @@ TRUTHS = {
     "8 unlike that wear": fleet(np.linspace(300, 1000, 8), 15, shape=2, scatter=0.5),
     "200 rounded lives": lives(rm.Weibull(2, 1000), 200, step=100),
     "late entry": late_entry(rm.Loglogistic(3, 1000), 80),
-    "40 like machines, 1 failure each": fleet(np.linspace(400, 1000, 40), 2, shape=1.5),
+    "40 like machines, few failures": fleet(np.linspace(400, 1000, 40), 2, shape=1.5),
 }
 
 

@@ -141,7 +141,7 @@ def test_survivors_that_are_not_marked_are_questioned():
     ages = quantiles(rm.Weibull(2, 100), 30)
     for censored, question in (None, "Were some units still working?"), (ages > 90, ""):
         report = Report.of_record(rm.Lifetimes(ages.clip(max=90), censored), "exponential")
-        assert " ".join(report.conclusion["Check the reading"]).partition(" 1")[0] == question
+        assert " ".join(report.notes).partition(" 1")[0] == question
 
 
 def test_doubts_on_the_reading_come_first_and_notes_on_the_search_last():

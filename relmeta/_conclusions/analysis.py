@@ -51,8 +51,8 @@ def of_fit(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | None) -
 
     doubts = models.on_the_doubts(fit, answers, mission)
     conclusion = {
-        READING: on_the_reading(data),
-        "No model fits" if answers.chosen else "The model does not fit": misfit,
+        **_if_any(READING, on_the_reading(data)),
+        **_if_any("No model fits" if answers.chosen else "The model does not fit", misfit),
         "What was read": [f"{data}."],
         "The model": models.on_the_choice(fit, comparison, answers),
         "The answer": answer,
@@ -83,7 +83,7 @@ def of_no_failures(data: Lifetimes | Events, mission: Mission | None) -> dict[st
     figures = no_failure_figures(data, mission)
     end = age(data.sample.longest, data.unit)
     conclusion = {
-        READING: on_the_reading(data),
+        **_if_any(READING, on_the_reading(data)),
         "What was read": [f"{data}."],
         "The model": ["None can be fitted or checked until something fails."],
         "The answer": lives.on_no_failures(data, figures, mission),
@@ -100,6 +100,11 @@ def of_no_failures(data: Lifetimes | Events, mission: Mission | None) -> dict[st
         "draw": partial(_draw_bounds, data),
         "figures": figures,
     }
+
+
+def _if_any(heading: str, sentences: list[str]) -> dict[str, list[str]]:
+    """These headings are alarms in themselves, so they do not stand over nothing."""
+    return {heading: sentences} if sentences else {}
 
 
 def _model_tables(

@@ -66,8 +66,10 @@ def _on_the_lull(fit: Fit, answers: Answers) -> str:
 
 def on_the_choice(fit: Fit, comparison: pd.DataFrame | None, answers: Answers) -> list[str]:
     """Say which model was used, how it was chosen, and how it fared in the check."""
-    if answers.chosen and not answers.fits:
-        return []
+    if answers.chosen and answers.fails:
+        return ["None is used."]
+    if answers.chosen and answers.differ:
+        return ["Each machine has a rate of its own, and any trend is measured within machines."]
     gaps = pd.Series(dtype=float) if comparison is None else comparison["delta"].dropna()
     by = "" if comparison is None else _criterion(comparison.loc[gaps.index])
     if not answers.chosen:

@@ -5,6 +5,7 @@ deviation, is about standard normal. Fitting removes from those residuals whatev
 parameters could explain. A test's statistic is a function of the running total of what is left.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,12 @@ class Cells(NamedTuple):
     def largest_p_value(self, statistic: float) -> float:
         """Return the chance that the running total's greatest size exceeds `statistic`."""
         size = len(self.expected)
-        # This integral has no formula. The same points are used each time, as in a quadrature.
-        residuals = np.random.default_rng(0).standard_normal((size, PATHS))
-        largest = np.abs(self.running_total() @ residuals).max(axis=0) + OVERSHOOT / np.sqrt(size)
-        return float((1 + np.sum(largest >= statistic)) / (1 + PATHS))
+        residuals = _normal_points(size)
+        largest = np.abs(self.running_total().astype(residuals.dtype) @ residuals).max(axis=0)
+        return float((1 + np.sum(largest + OVERSHOOT / np.sqrt(size) >= statistic)) / (1 + PATHS))
+
+
+@lru_cache(maxsize=1)
+def _normal_points(size: int) -> Array:
+    """The points for an integral that has no formula: always the same, as in any quadrature."""
+    return np.random.default_rng(0).standard_normal((size, PATHS), dtype=np.float32)

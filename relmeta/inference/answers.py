@@ -94,13 +94,16 @@ def answers_from(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | N
     fit, data, chosen = fit.reference, fit.data, was_chosen(fit, comparison)
     gaps = _close_rivals(fit, comparison) if chosen else {}
     found = {name: compared_fit(comparison, name, data) for name in gaps}
-    rivals = {name: rival for name, rival in found.items() if rival is not None}
+    lost = tuple(name for name, rival in found.items() if rival is None)
+    rivals = {name: rival for name, rival in found.items() if rival and not _is_idle(rival)}
 
     check, passing = fit.check(), ""
     if check.passed is False:
         tied = (name for name in rivals if gaps[name] <= TIED)
         passing = next((name for name in tied if rivals[name].check().passed), "")
     fails = check.passed is False and not passing
+    if fails:
+        rivals, lost = {}, ()
 
     rows, notes = _from_the_model(fit, mission, behind=0)
     for name, rival in rivals.items():
@@ -112,7 +115,7 @@ def answers_from(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | N
         fails,
         rivals=tuple(rivals),
         passing_rival=passing,
-        lost_rivals=tuple(name for name in found if name not in rivals),
+        lost_rivals=lost,
         notes=notes,
     )
     if isinstance(data, Events):
@@ -123,7 +126,7 @@ def answers_from(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | N
     rows = _from_the_record(data, mission)
     alone = _figures(data, rows if answers.fleet is None else answers.fleet.widened(rows))
     if chosen:
-        return replace(answers, figures=alone, from_the_record=alone, rivals=(), notes=())
+        return replace(answers, figures=alone, from_the_record=alone, notes=())
     return replace(answers, from_the_record=alone)
 
 
@@ -162,6 +165,11 @@ def _close_rivals(fit: Fit, comparison: pd.DataFrame) -> dict[str, float]:
     # An idle parameter costs exactly 2, so rounding error must not decide which side that is on.
     gaps = (ranked["aic"] - fit.aic).round(4)
     return dict(gaps[gaps < OUT])
+
+
+def _is_idle(rival: Fit) -> bool:
+    """On a very long record, a rival on an edge would take seconds to profile, and add little."""
+    return interval_kind(rival.data) == "wald" and bool(rival._intervals.why_not_wald)
 
 
 def _from_the_model(

@@ -74,6 +74,7 @@ def test_the_interval_does_not_jump_as_a_rival_falls_behind():
     assert uppers[0] > 1.5 * uppers[-1]
 
 
+@pytest.mark.slow
 def test_a_rival_of_your_own_counts_and_the_comparison_still_pickles():
     data = rm.datasets.load("ball_bearings")
     table = rm.compare(data, [square, "lognormal", rm.CustomModel(lambda t, a: a * t, name="flat")])
@@ -132,3 +133,13 @@ def test_the_bound_with_no_failures_leaves_them_a_chance_of_one_in_twenty():
         assert np.prod(weakest.sf(ends) / weakest.sf(entry)) == pytest.approx(0.05)
     fleet = rm.Events([[], []], [100, 200])
     assert rm.zero_failure_bound(fleet, level=0.9) == pytest.approx(600 / stats.chi2.ppf(0.9, 2))
+
+
+def test_a_rival_on_an_edge_is_left_out_only_on_a_very_long_record(monkeypatch):
+    data, names = (
+        rm.Lifetimes([300, 620, 1000], [0, 0, 1], counts=[1, 1, 90]),
+        ["exponential", "wave-2"],
+    )
+    assert answers(data, names).rivals == ("wave-2",)
+    monkeypatch.setattr("relmeta.inference.answers.interval_kind", lambda data: "wald")
+    assert answers(data, names).rivals == ()
