@@ -584,7 +584,7 @@ def dearest_first(reliability, costs, budget, most):
 
 
 also(
-    "3f",
+    "31a",
     lambda t, censored: 2 * list(censored).count(False) / sum(age * age for age in t),
     lambda t, censored: (1 - np.mean(censored)) / np.mean(np.square(t)) * 2,
     lambda t, censored: optimize.brentq(
@@ -592,31 +592,31 @@ also(
     ),
 )
 also(
-    "3g",
+    "31b",
     lambda t, censored: math.sqrt(len(t) - sum(censored)) / sum(t),
     lambda t, censored: 1 / np.sqrt(t.sum() ** 2 / np.count_nonzero(~censored)),
     lambda t, censored: len(t[~censored]) ** 0.5 / math.fsum(t),
 )
 also(
-    "3h",
+    "31c",
     lambda r, n, hours: n * math.log(n / hours) - n - (n * math.log(r) - r * hours),
     lambda r, n, hours: stats.poisson.logpmf(n, n) - stats.poisson.logpmf(n, r * hours),
     lambda r, n, hours: special.kl_div(n, r * hours),
 )
 also(
-    "3i",
+    "33a",
     lambda z, n: -math.expm1(n * math.log1p(-math.exp(-z))),
     lambda z, n: stats.binom.sf(0, n, math.exp(-z)),
     lambda z, n: 1 - stats.expon.cdf(z) ** n,
 )
 also(
-    "3j",
+    "33b",
     lambda real, lucky: np.mean(np.append(lucky, real) >= real),
     lambda real, lucky: 1 - sum(gain < real for gain in lucky) / (len(lucky) + 1),
     lambda real, lucky: stats.rankdata(-np.append(lucky, real), "max")[-1] / (len(lucky) + 1),
 )
 also(
-    "3k",
+    "33c",
     lambda logliks, k: 2 * (max(logliks - k) - (logliks - k)),
     lambda logliks, k: [
         2 * (b - a) - 2 * min(k - logliks) for a, b in zip(logliks, k, strict=True)
