@@ -4,7 +4,6 @@ import argparse
 import importlib
 import io
 import os
-import re
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -20,10 +19,11 @@ READER_OPTIONS = {
     "system": "the system column, or 'none'",
     "entry": "the column of ages at which watching began, or 'none'",
     "after": "the column of ages at which units were last seen working, or 'none'",
-    "installed": "the column of dates of installation",
-    "removed": "the column of dates of failure or removal",
+    "installed": "the column of dates, years or meter readings at installation",
+    "removed": "the same, at failure or removal",
     "dayfirst": "whether 01/02/2024 is the first of February",
-    "until": "the date on which units with no removal were last seen",
+    "since": "the date on which watching began",
+    "until": "the date or age at which watching ended, or the column that holds it",
     "mode": "the column of failure modes, or 'none'",
     "failure_mode": "the one mode to fit, with the others censored",
     "group": "a column that splits the units, or 'none'",
@@ -31,7 +31,9 @@ READER_OPTIONS = {
     "total": "the column of all units, where --count holds the failures",
     "survivors": "the column of units still working, where --count holds the failures",
     "ignore": "a column with no role; may be repeated",
-    "censored_value": "the status that means censored, or the end of a record",
+    "codes": "what a status means: failed, censored, left, interval, start, end, or other (no "
+    "failure); may be repeated",
+    "censored_value": "of two plain codes, the one that means censored, or the end of a record",
     "times_are": "ages or gaps, for repairable systems; inspections, if failures came earlier",
     "decimal": "the decimal mark: . or ,",
     "delimiter": "one character, or tab, space or none",
@@ -46,6 +48,13 @@ def _named_number(text: str) -> tuple[str, float]:
         return name.strip(), float(number if name else "")
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} must be a name, =, and a number") from None
+
+
+def _code(text: str) -> tuple[str, str]:
+    code, equals, meaning = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} must be a code, =, and a meaning")
+    return code, meaning
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -78,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     reading = fit.add_argument_group("how to read the file (detected by default)")
     special: dict[str, dict[str, Any]] = {
         "ignore": {"action": "append", "default": []},
+        "codes": {"action": "append", "default": [], "type": _code, "metavar": "CODE=MEANING"},
         "dayfirst": {"choices": ["yes", "no"]},
     }
     for name, text in READER_OPTIONS.items():
@@ -107,6 +117,14 @@ def _parser() -> argparse.ArgumentParser:
     allocate.add_argument("--target", type=float, help="a reliability to reach at least cost")
     allocate.add_argument("--least", metavar="RESOURCE", help="what to save, in place of cost")
     allocate.add_argument("--front", metavar="RESOURCE", help="also list the best for each amount")
+    allocate.add_argument(
+        "--mission-time", type=float, metavar="TIME", help="for MTBFs, failure rates or FIT"
+    )
+    allocate.add_argument(
+        "--parts-are",
+        choices=["alternatives", "needed"],
+        help="whether the rows are choices for a subsystem, or a bill of materials",
+    )
     for name in "encoding", "decimal", "delimiter", "sheet":
         allocate.add_argument(f"--{name}", help=READER_OPTIONS[name])
     for each in fit, allocate:
@@ -139,14 +157,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _with_flags(message: str) -> str:
-    """Spell an error's advice, such as decimal=',', as options of this command."""
-    names = "|".join(READER_OPTIONS)
-    message = message.replace("dayfirst=True", "dayfirst=yes").replace(
-        "dayfirst=False", "dayfirst=no"
-    )
-    message = re.sub(rf"\b({names})=False", r"\1=none", message)
-    message = re.sub(rf"\b({names})=", lambda found: f"--{found[1].replace('_', '-')} ", message)
-    return re.sub(r"(--[\w-]+) ([.,] |\.$|[ )])", r"\1\2", message, flags=re.MULTILINE)
+    """Spell the options in a message, such as kind='events', as flags."""
+    from .data import respelled
+
+    def flag(name: str, value: str) -> str:
+        return f"--{name.replace('_', '-')} {'none' if value == 'False' else value}".strip()
+
+    return respelled(message, [*READER_OPTIONS, "mission_time", "parts_are"], flag)
 
 
 def _joined(words: Sequence[str]) -> list[str]:
@@ -167,12 +184,13 @@ def _joined(words: Sequence[str]) -> list[str]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    arguments, others = parser.parse_known_args(_joined(sys.argv[1:] if argv is None else argv))
+    words = _joined(sys.argv[1:] if argv is None else argv)
+    arguments, others = parser.parse_known_args(words)
     if others and arguments.command != "lab":
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     if (getattr(arguments, "seed", None) or 0) < 0:
         parser.error("--seed must not be negative")
-    arguments.jupyter_options = others
+    arguments.jupyter_options, arguments.words = others, words
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a console that lacks Greek letters
     try:

@@ -41,12 +41,12 @@ def test_the_conclusion_comes_first_and_carries_every_doubt(run, tmp_path):
     for text in out, report.read_text("utf-8"):
         places = [
             text.index(words)
-            for words in ("What was read", "B10", "splits the lives", "Models, best")
+            for words in ("was not used", "What was read", "B10", "Models, best")
         ]
         assert places == sorted(places) and not error
-    assert "give --group and --group-value." in out
-    assert "splits" not in run("fit", path, "--group", "temperature", "--group-value", 150)[1]
-    assert "splits" not in run("fit", path, "--ignore", "temperature")[1]
+    assert "--group temperature --group-value 150\n" in out
+    assert "not used" not in run("fit", path, "--group", "temperature", "--group-value", 150)[1]
+    assert "not used" not in run("fit", path, "--ignore", "temperature")[1]
 
 
 def test_a_figure_far_beyond_the_data_says_so(run, tmp_path):
@@ -135,7 +135,7 @@ def test_json_for_any_kind_of_record(run, name, model):
 def test_errors_are_one_line_and_name_the_flag(run, tmp_path):
     (path := tmp_path / "coded.csv").write_text("time,status\n1,2\n2,1\n3,2\n4,1\n")
     for arguments, advice in [
-        (("fit", path), "--censored-value."),
+        (("fit", path, "--count", 9), "--count '9' matches 0"),
         (("fit", tmp_path / "missing.csv"), "Cannot open"),
         (("fit", DATA / "aarset.csv", "--model", "power-law"), "does not suit"),
         (("fit", DATA / "aarset.csv", "--report", path), "will not be overwritten"),

@@ -7,7 +7,9 @@ from typing import Any
 import relmeta as rm
 
 from .._common import require
+from ..redundancy import read_parts_with_advice
 from .output import check_new, print_json, write_new
+from .reading import as_command
 
 
 def run(arguments: Namespace) -> None:
@@ -53,12 +55,14 @@ def _problem(arguments: Namespace) -> Any:
         "need": {name: int(k) if k % 1 == 0 else k for name, k in arguments.need} or None,
         "standby": dict(arguments.standby) or None,
     }
-    rules |= {name: getattr(arguments, name) for name in ("decimal", "delimiter", "sheet")}
+    of_the_table = "decimal", "delimiter", "sheet", "mission_time", "parts_are"
+    rules |= {name: getattr(arguments, name) for name in of_the_table}
     given = {name: value for name, value in rules.items() if value is not None}
     suffix = path.suffix.lower()
     if suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods") or (
         suffix != ".toml" and (limits or arguments.target)
     ):
-        return rm.read_parts(path, limits, name=path.stem, encoding=arguments.encoding, **given)
+        given |= {"limits": limits, "name": path.stem, "encoding": arguments.encoding}
+        return read_parts_with_advice(path, given, as_command(arguments.words))
     require(not given, f"With a TOML file, give {', '.join(given)} in the file.")
     return rm.read_problem(path, arguments.encoding).with_limits(**limits)

@@ -25,7 +25,7 @@ def first_bad_time(times: Array, failed: Array) -> tuple[int, str] | None:
     if times[row] == 0:
         return row, ZERO_ADVICE
     fault = "negative" if times[row] < 0 else "missing or not finite"
-    return row, f"the time is {fault} ({times[row]:g}). Correct it, or remove the row."
+    return row, f"the time is {fault} ({times[row]:g}). Correct it."
 
 
 def flat_numbers(values: Any, name: str) -> Array:

@@ -19,6 +19,7 @@ from .heuristics import encoding as encoding
 from .parts import PartsProblem
 from .problem import RedundancyProblem, Subsystem
 from .read.parts_list import read_parts
+from .read.parts_list import read_parts_with_advice as read_parts_with_advice
 from .read.toml_problem import read_problem
 from .structure import k_out_of_n, parallel, series
 

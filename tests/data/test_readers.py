@@ -163,17 +163,17 @@ def test_ordinary_tables(source, options, times, censored):
     [
         ("time\n0\n4\n9\n15", "Row 2.*time zero.*dead on arrival"),
         ("time\n-3\n5\n8", "Row 2.*negative"),
-        ("time\n4\nNaN\n9", "Row 3.*not a number"),
-        ("NaN\n4\n9", "Row 1.*not a number"),
+        ("time\n4\nNaN\n9", "Row 3.*'NaN' is no time"),
+        ("NaN\n4\n9", "Row 1.*'NaN' is no time"),
         ("1O5\n4\n9", "Row 1.*not a number"),
         ([4, np.nan, 9], "Row 2.*empty"),
         ("", "empty"),
         ("time,status\n", "empty"),
-        ("time,status\n1,2\n2,1\n3,2\n4,1", "Row 2.*censored_value="),
-        ("time,censored\n1,2\n2,1\n3,2\n4,1", "Row 2.*censored_value="),
-        ("time,status\n5,1\n8,0", "censored_value="),
-        ("time,status\n5,1\n8,1", "censored_value="),
-        ("time,censored (0=yes)\n5,1\n8,0", "censored_value="),
+        ("time,status\n1,2\n2,1\n3,2\n4,1", "Row 2.*codes="),
+        ("time,censored\n1,2\n2,1\n3,2\n4,1", "'1': 'failed'"),
+        ("time,status\n5,1\n8,0", "codes="),
+        ("time,status\n5,1\n8,1", "codes="),
+        ("time,censored (0=yes)\n5,1\n8,0", "codes="),
         ("time,zz\n5,1\n8,0", "status="),
         ("time,status\n5,F\n8,", "Row 3.*empty"),
         ("time,status\n5+,F", "Row 2.*marked as censored"),
@@ -184,8 +184,8 @@ def test_ordinary_tables(source, options, times, censored):
         ("1,5\n2,25", "decimal="),
         ("Time, h\n1,5\n2,25", "delimiter="),
         ("time,load\n1,5,3\n2,5,4", "Row 2 has 3 cells"),
-        ("time\n2024-01-05\n2024-02-01", "Row 2.*calendar date"),
-        ("time\n05.01.2024\n01.02.2024", "Row 2.*calendar date"),
+        ("time\n2024-01-05\n2024-02-01", "calendar date|dayfirst="),
+        ("time\n05.01.2024\n01.02.2024", "calendar date|dayfirst="),
         ("time\n5\n12:30", "Row 3.*clock"),
         ("time\n5\n8-3", "Row 3.*is empty"),
         ("time,status\n5,F\n8,interval", "Row 3.*after="),
@@ -197,21 +197,21 @@ def test_ordinary_tables(source, options, times, censored):
         ('time,note\n5,"open\n8,a\n9,b', "Row 2.*quot"),
         ("time\n5\n8\ntime\n9", "Row 4"),
         ("5\n8\ntime\n9", "Row 3"),
-        ("system,time,event\nA,5,failure\nA,8,end", "as events"),
+        ("system,time,event\nA,5,failure\nA,8,end", "kind='events'"),
         ("no such file.csv", "Cannot open"),
         ("Unit,Hours,Status\nA,120 hours,F\nB,200,F", "Row 2.*not a number"),
         ("Hours,Status\n120 hours,F\n200,F", "Row 2.*not a number"),
         ("~120\n200\n300", "Row 1.*not a number"),
         ("Pump,Wear,Status\nA,TBD,F\nB,200,F\nC,300,S", "time=|Row 2"),
-        ("Hours,Event (0-failure 1-suspension)\n100,0\n200,1", "censored_value="),
+        ("Hours,Event (0-failure 1-suspension)\n100,0\n200,1", "codes="),
         ("Unit,Repair time,Operating hrs\n1,2,1200\n2,5,3400", "time="),
         ("Hours,Failures,Suspensions\n100,3,0\n200,5,2", "count="),
         ("N,Hours\n1,100\n2,200\n4,300", "count="),
         ("Hours,Frequency (Hz)\n100,50\n200,60", "count="),
-        ("Failure times,Suspension times\n100,500\n200,600", "status="),
+        ("Failure times,Suspension times\n100,500\n200,600", "in one column"),
         ("Hours,Type\n100,F\n200,S\n300,F\n400,R", "status="),
         ("Hours,Remarks\n100,cracked\n200,did not fail", "status="),
-        ("Hours,Failure mode\n100,crack\n200,", "status="),
+        ("Hours,Failure mode\n100,crack\n200,", "Row 3.*empty.*codes="),
         ("Unit,Hours\nA,100\nB,200\nGrand Total,300", "Row 4.*summary"),
         ("Time,UoM\n100,hours\n20,days", "mixes units"),
         (pd.DataFrame({"time": pd.to_timedelta([5, 8], "h")}), "duration"),
@@ -226,7 +226,7 @@ def test_ordinary_tables(source, options, times, censored):
     ids=lambda value: repr(value)[:30] if not isinstance(value, bytes) else "bytes",
 )
 def test_refusals_name_the_cause(source, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=f"(?s){message}"):
         rm.read_lifetimes(source)
 
 
@@ -270,9 +270,9 @@ def test_refusals_of_repairable_records(source, message):
 @pytest.mark.parametrize(
     ("header", "early", "late", "options", "message"),
     [
-        ("Remark", "", "still on test, running", {}, "may say which units are censored"),
-        ("Remark", "", "S", {}, "the cell is empty"),
-        ("Failure mode", "seal", "", {}, "may say which units are censored"),
+        ("Remark", "", "still on test, running", {}, "status='Remark'"),
+        ("Remark", "", "S", {}, "an empty cell"),
+        ("Failure mode", "seal", "", {}, "an empty cell"),
         ("Measure", "hours", "days", {}, "mixes units of time"),
         ("Pump", "north", "south", {"times_are": "ages"}, "may say which system"),
     ],
@@ -285,13 +285,14 @@ def test_a_column_that_changes_far_down_is_not_ignored(header, early, late, opti
 
 def test_a_column_that_only_starts_like_row_numbers_may_be_a_count():
     rows = [f"{i if i <= 200 else 3},{i + 0.5}" for i in range(1, 301)]
-    with pytest.raises(ValueError, match="how many units"):
+    with pytest.raises(ValueError, match="count='No'"):
         rm.read_data("\n".join(["No,time", *rows]))
 
 
-def test_a_long_table_with_harmless_extra_columns():
+def test_a_long_table_is_read_whole_though_a_sample_judges_it():
     rows = [f"{i},{i + 0.5},site {i // 700}" for i in range(1, 3001)]
-    data = rm.read_data("\n".join(["No,time,Site", *rows]))
+    with pytest.warns(rm.ColumnWarning, match="'Site' splits the lives"):
+        data = rm.read_data("\n".join(["No,time,Site", *rows]))
     assert data.times.tolist() == [i + 0.5 for i in range(1, 3001)] and not data.censored.any()
 
 

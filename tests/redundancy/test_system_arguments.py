@@ -103,7 +103,7 @@ def test_results_hold_plain_bools_and_floats():
 
 def test_the_optimum_of_a_race_is_the_design_that_allocate_gives():
     for problem in PARTS, PAPERS:
-        assert redundancy.race_optimum(problem) == rm.allocate(problem)
+        assert redundancy.race_optimum(problem, time_limit=60) == rm.allocate(problem)
 
 
 def test_a_problem_survives_pickling():

@@ -1,33 +1,26 @@
 """Panels for the reader's own files: upload or paste, check, solve, download."""
 
 import base64
+import contextlib
 import re
-import warnings
+from functools import partial
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
 from ..._common import bundled, html_block, require
-from ...data import ROLES, ColumnWarning, preview, read_data
+from ...data import MEANINGS, ROLES, Doubt, Reading, merged, preview, read_with_advice, respelled
 from ...inference import compare, fit
 from ...models import FAMILIES
-from ...redundancy import allocate, read_parts, read_problem
+from ...redundancy import allocate, read_parts_with_advice, read_problem
 from ...report import Report
 from .._controls import LABELLED, Controls, button, menu, row, slider
 from .._panel import Panel, paragraph, settings_of
 
 DETECT, BEST, UNUSED = "(detect)", "best by AIC", "(not used)"
-
-
-def _with_directions(message: str) -> str:
-    """Say where in the panel to set the options that a message names."""
-    named, by_menu = set(re.findall(r"(\w+)=", message)), {*ROLES, "ignore"}
-    if named & by_menu:
-        message += " Here, choose a column's role from the menu above it (ignore= is “not used”)."
-    if named - by_menu:
-        message += f" Above, there is a box for {' and for '.join(sorted(named - by_menu))}."
-    return message
+DECIMALS = {DETECT: DETECT, "point: 2,950 is 2950": ".", "comma: 2,950 is 2.95": ","}
+OF_PARTS = "mission_time", "parts_are", "decimal", "sheet"  # shown once a list needs them
 
 
 class _FilePanel(Panel):
@@ -42,9 +35,11 @@ class _FilePanel(Panel):
             placeholder="or paste here, and press Run", rows=3, layout={"flex": "1"}
         )
         self.preview = widgets.HBox(layout={"overflow": "auto"})
+        self.readings = widgets.VBox()  # a button for each way to read the table
         self.download, self.result = widgets.HTML(), widgets.HTML()
         self.result.add_class("jp-RenderedHTMLCommon")
         self.report = self.code = ""
+        self._offered: list[Reading] = []
         self._shown: Report | None = None
         self._file: tuple[str, bytes] | None = None
         self._defaults = {control: control.value for control in controls.values()}
@@ -54,7 +49,7 @@ class _FilePanel(Panel):
             control.observe(self._changed, "value")
         run = button("Run", self.run, button_style="primary")
         source = row(self.upload, self.pasted, run, button("Reset", self.reset, icon="undo"))
-        below = self.status, self.download, self.result
+        below = self.status, self.readings, self.download, self.result
         self.widget.children = [
             self.question,
             source,
@@ -68,15 +63,61 @@ class _FilePanel(Panel):
         """Return the report, and the Python that repeats it."""
         raise NotImplementedError
 
+    def _options(self) -> dict[str, Any]:
+        """Return what the controls say about how to read the table."""
+        raise NotImplementedError
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        """Make the controls say that."""
+        for key in self._options().keys() & self.controls.keys():
+            self.controls[key].value = self._defaults[self.controls[key]]
+        for key, value in options.items():
+            is_text = isinstance(self.controls[key], widgets.Text)
+            self.controls[key].value = str(value) if is_text else value
+
+    def _show_readings(self, doubt: Doubt) -> str:
+        """Give each reading a button, and return the words that go with the buttons."""
+        before, lines = self._options(), []
+        for reading in doubt.rivals:
+            choose = button("Read it so", partial(self._choose, before, reading))
+            choose.layout.flex, choose.tooltip = "0 0 auto", reading.words
+            lines.append(widgets.HBox([choose, widgets.HTML(paragraph(escape(reading.words)))]))
+        self.readings.children, self._offered = lines, doubt.rivals
+        return f"{doubt} Choose a reading with “Read it so”." if lines else str(doubt)
+
+    def _choose(self, before: dict[str, Any], reading: Reading) -> None:
+        """Take a reading. The buttons stay, so that another is one click away too."""
+        lines, offered = self.readings.children, self._offered
+        with self.holding():
+            self._set_options(merged(before, reading.options))
+        self.run()
+        self.readings.children, self._offered = lines, offered
+        for line, each in zip(lines, offered, strict=True):
+            line.children[0].button_style = "primary" if each is reading else ""
+
+    def _in_controls(self, message: str) -> str:
+        """Name the panel's controls where a message names options, and show those controls."""
+
+        def control(name: str, value: str) -> str:
+            if name in ROLES and name != "until":
+                return f"its menu to {UNUSED}" if value == "False" else f"the role “{name}”"
+            self.controls[name].layout.display = None
+            return f"“{name}” to {value}" if value else f"“{name}”"
+
+        return respelled(message, [*ROLES, *self.controls], control)
+
     def run(self) -> None:
         name, source = self._file or (getattr(self.example, "name", "my_table"), self.example)
         if not self._file and self.pasted.value.strip():
             name, source = "pasted.csv", self.pasted.value + "\n"
         self.download.value = self.result.value = self.report = self.code = ""
-        self._shown = None
+        self._shown, self.readings.children = None, []
         self.say(f"Working on {name}…")
         with self.showing_errors(), self.holding():
-            self._shown, lines = self._solve(name, source)
+            try:
+                self._shown, lines = self._solve(name, source)
+            except ValueError as error:
+                raise ValueError(self._in_controls(str(error))) from None
             self.report, self.code = self._shown.page(), "\n".join(["import relmeta as rm", *lines])
             link = f"data:text/html;base64,{base64.b64encode(self.report.encode()).decode()}"
             style = "color: var(--jp-content-link-color); font-weight: bold"
@@ -139,38 +180,35 @@ class _FilePanel(Panel):
 class _DataPanel(_FilePanel):
     def __init__(self, *arguments: Any) -> None:
         self.roles: list[widgets.Dropdown] = []  # one for each column
-        self._assigned: dict[int, str] = {}  # the reader's own choices, by position from 1
-        self._declined: set[str] = set()
+        self.codes = row()  # a menu for each status that has been given a meaning
+        # The reader's own choices: a column for each role, or False; `ignore`; and `codes`.
+        self._chosen: dict[str, Any] = {}
         super().__init__(*arguments)
+        children = list(self.widget.children)
+        children.insert(children.index(self.status), self.codes)
+        self.widget.children = children
 
     def _clear_options(self) -> None:
-        self._assigned, self._declined = {}, set()
+        self._chosen = {}
         super()._clear_options()
 
     def _options(self) -> dict[str, Any]:
-        values = {
-            key: control.value
-            for key, control in self.controls.items()
-            if key not in ("model", "more")
-        }
-        options = {key: value for key, value in values.items() if value not in ("", DETECT)}
+        values = {key: self.controls[key].value for key in self.controls.keys() - {"model", "more"}}
+        options = {key: value for key, value in sorted(values.items()) if value not in ("", DETECT)}
         options |= {role: False for role in ROLES if options.get(role) == "none"}
-        options |= dict.fromkeys(sorted(self._declined - {"time", UNUSED}), False)
-        options |= {role: position for position, role in self._assigned.items() if role != UNUSED}
-        unused = [position for position, role in self._assigned.items() if role == UNUSED]
-        return options | ({"ignore": unused} if unused else {})
+        return options | self._chosen
+
+    def _set_options(self, options: dict[str, Any]) -> None:
+        by_menu = {*ROLES, "ignore", "codes"} - {"until"}
+        super()._set_options({key: options[key] for key in options.keys() - by_menu})
+        self._chosen = {key: value for key, value in options.items() if key in by_menu}
 
     def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
         options, self.preview.children = self._options(), []
-        try:
+        with contextlib.suppress(Doubt):  # reading it asks the same, with its answers
             self._show_columns(source, options)
-            with warnings.catch_warnings(record=True) as doubts:  # the conclusion repeats them
-                warnings.simplefilter("always", ColumnWarning)
-                data = read_data(source, **options)
-        except ValueError as error:
-            self._offer(str(error), options)
-            raise ValueError(_with_directions(str(error))) from None
-        self._offer(" ".join(str(doubt.message) for doubt in doubts), options)
+        self._show_controls(options)
+        data = read_with_advice(source, options, self._show_readings)
         comparison = compare(data)
         model = self.controls["model"].value
         model = comparison.index[0] if model == BEST else model
@@ -182,21 +220,36 @@ class _DataPanel(_FilePanel):
             "print(fit, fit.intervals(kind='profile'), sep='\\n')",
             "fit.plot()",
         ]
-        return Report.of_fit(fit(data, model), comparison), lines
+        report = Report.of_fit(fit(data, model), comparison)
+        for sentences in report.conclusion.values():
+            sentences[:] = map(self._in_controls, sentences)
+        return report, lines
 
-    def _offer(self, message: str, options: dict[str, Any]) -> None:
-        """Show the options that a message names, that are in use, or that a role brings."""
+    def _show_controls(self, options: dict[str, Any]) -> None:
+        """Show the controls that are in use, or that a role brings."""
         roles = {chooser.value for chooser in self.roles}
         brought = {"failure_mode": "mode", "group_value": "group", "times_are": "total"}
-        wanted = {"model", *options, *re.findall(r"(\w+)=", message)} - set(ROLES)
+        wanted = {"model", "more", *options} - (set(ROLES) - {"until"})
         for key, control in self.controls.items():
             shown = key in wanted or brought.get(key) in roles or self.controls["more"].value
-            control.layout.display = None if shown or key == "more" else "none"
+            control.layout.display = None if shown else "none"
+        menus = []
+        for code, meaning in options.get("codes", {}).items():
+            chooser = widgets.Dropdown(options=MEANINGS, value=meaning, **LABELLED)
+            chooser.description = f"{code[:14]!r} means"
+            chooser.observe(lambda change, code=code: self._recode(code, change.new), "value")
+            menus.append(chooser)
+        self.codes.children = menus
+
+    def _recode(self, code: str, meaning: str) -> None:
+        self._chosen = merged(self._chosen, {"codes": {code: meaning}})
+        self.run()
 
     def _show_columns(self, source: Any, options: dict[str, Any]) -> None:
         table, self.roles, cards = preview(source, **options), [], []
         for i, role in enumerate(table.attrs["roles"][:40]):
-            detected = UNUSED if i + 1 in self._assigned else "(no role)"
+            names = i + 1, table.columns[i]  # an option may use either
+            detected = UNUSED if set(names) & set(options.get("ignore", ())) else "(no role)"
             chooser = widgets.Dropdown(
                 options=list(dict.fromkeys([detected, UNUSED, *ROLES])),
                 value=role or detected,
@@ -204,7 +257,7 @@ class _DataPanel(_FilePanel):
                 layout={"width": "120px"},
             )
             chooser.observe(
-                lambda change, i=i: self._assign(i + 1, change.old, change.new), "value"
+                lambda change, names=names: self._assign(names, change.old, change.new), "value"
             )
             cells = [f"{c:.15g}" if isinstance(c, float) else c[:18] for c in table.iloc[:, i]]
             text = "<br>".join([f"<b>{escape(table.columns[i][:18])}</b>", *map(escape, cells)])
@@ -213,21 +266,41 @@ class _DataPanel(_FilePanel):
             cards.append(widgets.VBox([chooser, values], layout={"flex": "0 0 auto"}))
         self.preview.children = cards
 
-    def _assign(self, position: int, old: str, new: str) -> None:
-        self._assigned = {
-            i: role for i, role in self._assigned.items() if role != new or new == UNUSED
-        }
-        self._assigned[position] = new
-        self._declined = (self._declined | {old} & set(ROLES)) - {new}
+    def _assign(self, names: tuple[int, str], old: str, new: str) -> None:
+        """Move a column from one role to another."""
+        (position, header), options = names, self._options()
+        ignored = [name for name in options.pop("ignore", ()) if name not in names]
+        options.pop(old, None)
+        if old in ROLES and old not in ("time", "until"):
+            options[old] = False  # or it would be detected again
+        if old == "status":
+            options.pop("codes", None)
+        if new in ROLES:
+            options[new] = header if new == "until" else position
+        else:
+            ignored.append(position)
+        with self.holding():
+            self._set_options(options | ({"ignore": ignored} if ignored else {}))
         self.run()
 
 
 class _SystemPanel(_FilePanel):
+    def _options(self) -> dict[str, Any]:
+        values = {key: self.controls[key].value for key in OF_PARTS}
+        options = {key: value for key, value in values.items() if value not in ("", DETECT)}
+        if time := options.get("mission_time"):
+            require(re.fullmatch(r"\d*\.?\d+(e\d+)?", time), "Give the mission time as a number.")
+            options["mission_time"] = float(time)
+        return options
+
     def _solve(self, name: str, source: Any) -> tuple[Report, list[str]]:
         seconds, target = self.controls["time_limit"].value, self.controls["target"].value
         is_toml = name.endswith(".toml") or (isinstance(source, str) and "paths" in source)
         for key in "limits", "paths":
             self.controls[key].layout.display = "none" if is_toml else None
+        options = self._options()
+        for key in OF_PARTS:
+            self.controls[key].layout.display = None if key in options else "none"
         problem: Any
         if is_toml:
             problem, reading = read_problem(source), f"rm.read_problem({name!r})"
@@ -241,8 +314,10 @@ class _SystemPanel(_FilePanel):
                 for path in self.controls["paths"].value.split(";")
                 if path.strip()
             ]
-            problem = read_parts(source, limits, paths or None, name=name)
-            reading = f"rm.read_parts({name!r}, {limits}, {paths or None})"
+            given = {"limits": limits, "paths": paths or None, "name": name} | options
+            problem = read_parts_with_advice(source, given, self._show_readings)
+            more = "".join(f", {key}={value!r}" for key, value in options.items())
+            reading = f"rm.read_parts({name!r}, {limits}, {paths or None}{more})"
         require(
             re.fullmatch(r"(0?\.\d+)?", target), "Give the target as a reliability, such as 0.98."
         )
@@ -281,10 +356,9 @@ def your_data(example: Any = None) -> _FilePanel:
         "group_value": _text("group_value", "the group to keep"),
         "times_are": menu("times_are", [DETECT, "ages", "gaps", "inspections"]),
         "dayfirst": menu("dayfirst", {DETECT: DETECT, "day first": True, "month first": False}),
-        "until": _text("until", "the last day, as 2024-12-31"),
-        "decimal": menu(
-            "decimal", {DETECT: DETECT, "point: 2,950 is 2950": ".", "comma: 2,950 is 2.95": ","}
-        ),
+        "since": _text("since", "when watching began, as 2024-01-01"),
+        "until": _text("until", "when it ended, as 2024-12-31"),
+        "decimal": menu("decimal", DECIMALS),
         "delimiter": menu("delimiter", [DETECT, ",", ";", "tab", "space", "none"]),
         "encoding": _text("encoding", "such as cp1250"),
         "sheet": _text("sheet", "for a workbook"),
@@ -301,6 +375,10 @@ def your_system() -> _FilePanel:
         "limits": _text("limits", "cost=130, weight=191"),
         "paths": _text("paths", "A, B; C, D (blank for a series)"),
         "target": _text("target", "0.98, to find the least cost"),
+        "mission_time": _text("mission_time", "in the unit of the MTBF; hours for FIT"),
+        "parts_are": menu("parts_are", [DETECT, "alternatives", "needed"]),
+        "decimal": menu("decimal", DECIMALS),
+        "sheet": _text("sheet", "for a workbook"),
         "time_limit": slider("time limit (s)", 15, 1, 120),
     }
     controls["limits"].value = "cost=130, weight=191"

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NoReturn, SupportsInt
@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..._common import Array
 from . import vocabulary as words
+from .advice import Doubt, Reading
 from .vocabulary import plain
 
 HEAD = 500  # rows looked at to find the layout
@@ -38,29 +39,52 @@ YEAR_LAST = re.compile(rf"(?i){WEEKDAY}{DAY_OR_MONTH * 2}(\d{{4}}|\d\d(?!:))(?!\
 DATE = re.compile(
     rf"(?i){WEEKDAY}(\d{{1,4}}([-/.])\d\d?\2\d|\d{{1,4}}\w?\w?\W*{MONTH}\W*\d|{MONTH}\W+\d\w*\W+\d\d)"
 )
+PACKED_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\.0)?")
 INTERVAL = re.compile(r"[<≤]=?\s*(.+)|[(\[]?(.+?)\s*(?:(?<![eE])-|–|to|\.\.|;|, )\s*(.+?)[)\]]?")
 MISSING = ("nan", "na", "n a", "null", "none", "inf", "-", "?")
 OPEN_ENDS = ("", "*", ".", "∞", "infinity", *MISSING)  # what stands for a bound that is not there
 
+POINT = Reading("the decimal mark is a point", {"decimal": "."})
+COMMA = Reading("the decimal mark is a comma", {"decimal": ","})
 
-@dataclass
+
+@dataclass(eq=False)
 class Column:
     header: str
     cells: list[Cell]
-    rows: Sequence[int]  # where each cell is in the file, counting from 1
+    rows: Sequence[int]  # where each cell is in the file, counting from 1; empty for an option
+    name: str | int = ""  # what an option calls it: its header, or else its position
+
+    def at(self, position: SupportsInt, fault: str) -> str:
+        """Say where a fault is."""
+        if not self.rows:
+            return f"{self.header}=: {fault}"
+        return f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}"
 
     def refuse(self, position: SupportsInt, fault: str) -> NoReturn:
-        raise ValueError(f"Row {self.rows[int(position)]}, column {self.header!r}: {fault}")
+        raise ValueError(self.at(position, fault))
 
     def refuse_any(self, wrong: Array, fault: str) -> None:
         """Refuse the first row that is wrong, if there is one."""
         if wrong.any():
             self.refuse(wrong.argmax(), fault)
 
-    def take(self, positions: Sequence[int]) -> "Column":
-        return Column(
-            self.header, [self.cells[i] for i in positions], [self.rows[i] for i in positions]
+    def names(self, noun: str) -> list[str]:
+        """Return the spellings, if none is empty and no two differ only in their capitals."""
+        self.refuse_any(
+            np.equal(self.levels, "")[self.level_of_row],
+            f"the cell is empty. Name the {noun} in every row.",
         )
+        seen: dict[str, str] = {}
+        for cell, name in zip(self.levels, self.spellings, strict=True):
+            if (other := seen.setdefault(name.casefold(), name)) != name:
+                fault = f"{name!r} and {other!r} may be one {noun}. Spell them alike, or apart."
+                self.refuse(self.cells.index(cell), fault)
+        return self.spellings
+
+    def take(self, positions: Sequence[int]) -> "Column":
+        cells = [self.cells[i] for i in positions]
+        return replace(self, cells=cells, rows=[self.rows[i] for i in positions])
 
     @cached_property
     def words(self) -> set[str]:
@@ -68,20 +92,35 @@ class Column:
         return set(plain(self.header).split())
 
     @cached_property
+    def levels(self) -> Array:
+        """The different cells, in order of appearance. A long column has few, as a rule."""
+        return np.array(list(dict.fromkeys(self.cells)), dtype=object)
+
+    @cached_property
+    def level_of_row(self) -> Array:
+        return pd.factorize(np.array(self.cells, dtype=object))[0]
+
+    @cached_property
+    def spellings(self) -> list[str]:
+        """The levels as text."""
+        return [plain(c) if isinstance(c, float) else " ".join(c.split()) for c in self.levels]
+
+    @cached_property
     def codes(self) -> list[str]:
-        return codes_of(self.cells)
+        """The levels as plain words."""
+        return [plain(cell) for cell in self.levels]
 
     @cached_property
     def distinct(self) -> set[str]:
         return set(self.codes) - {""}
 
-    @cached_property
+    @property
     def repeats(self) -> bool:
-        return len(set(self.cells)) < len(self.cells)
+        return len(self.levels) < len(self.cells)
 
-    def holds(self, codes: Iterable[str]) -> Array:
+    def holds(self, codes: Container[str]) -> Array:
         """Say which cells are among these words."""
-        return pd.Series(self.codes).isin(codes).to_numpy()
+        return np.array([code in codes for code in self.codes])[self.level_of_row]
 
     @cached_property
     def values(self) -> Array:
@@ -99,10 +138,25 @@ class Column:
         return not np.isnan(self.values).all()
 
     @cached_property
+    def is_whole(self) -> bool:
+        """Whether it could hold counts."""
+        return bool(np.all((self.values >= 0) & (self.values % 1 == 0) & (self.values < 1e7)))
+
+    @cached_property
+    def is_numbering(self) -> bool:
+        """Whether it numbers the rows, in any order. From a long run a few may be missing."""
+        if len(self.cells) < 2 or self.repeats or not np.all(self.values % 1 == 0):
+            return False
+        steps = np.diff(self.values[:HEAD])
+        is_steady = len(steps) > 4 and steps.min() > 0 and np.median(steps) == 1
+        return bool(is_steady or np.ptp(self.values) == len(self.cells) - 1)
+
+    @cached_property
     def is_dates(self) -> bool:
         filled = [str(cell) for cell in self.cells[:200] if plain(cell) not in OPEN_ENDS]
         dates = [cell for cell in filled if DATE.match(cell) and not is_number(cell)]
-        return len(dates) > len(filled) / 3
+        is_packed = bool(filled) and all(map(PACKED_DATE.fullmatch, filled))
+        return is_packed or len(dates) > len(filled) / 3
 
 
 def _bare(cell: str) -> str:
@@ -156,7 +210,7 @@ def decimal_mark(column: Column, others: Iterable[Cell], delimiter: str | None) 
     hinted = delimiter == ";" or (delimiter != "," and 1 < max(wholes, default=0) < 4)
     if "," in doubtful or hinted:
         fault = f"{doubtful!r} could hold a decimal mark or a thousands separator."
-        column.refuse(column.cells.index(doubtful), f"{fault} Set decimal='.' or decimal=','.")
+        raise Doubt(column.at(column.cells.index(doubtful), fault), [POINT, COMMA])
     return "."
 
 
@@ -167,7 +221,7 @@ def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[A
     """
     cells, pattern, table = column.cells, NUMBER[decimal], TO_PLAIN[decimal]
     values, marked = np.empty(len(cells)), np.zeros(len(cells), bool)
-    if set(map(type, cells)) == {float} and blank is None:
+    if set(map(type, cells)) == {float} and np.isfinite(cells).all():
         return np.array(cells), marked
     with contextlib.suppress(TypeError, ValueError):  # the quick way, for bare digits and a mark
         text = "\n".join(cells)  # type: ignore[arg-type]
@@ -197,25 +251,17 @@ def split_intervals(column: Column) -> tuple[Column, Column] | None:
     if not found:
         return None
     lower, upper = zip(*(found.get(cell, (cell, cell)) for cell in column.cells), strict=True)  # type: ignore[arg-type]
-    return Column(column.header, list(lower), column.rows), replace(column, cells=list(upper))
+    return replace(column, cells=list(lower)), replace(column, cells=list(upper))
 
 
 def _why_not_a_number(cell: str, decimal: str) -> str:
     if not cell:
-        return "the cell is empty. Fill it in, or remove the row."
+        return "the cell is empty. Fill it in."
     if DATE.match(cell):
-        return (
-            f"{cell!r} is a calendar date. Give ages, or two columns of dates with installed= "
-            "and removed=."
-        )
+        return f"{cell!r} is a calendar date, among numbers. Correct it."
     if re.search(r"\d:\d\d", cell):
         return (
             f"{cell!r} is a clock time or a duration. Convert it to a plain number, such as hours."
         )
     style = f" with the decimal mark {decimal!r}" if is_number(cell) else ""
-    return f"{cell!r} is not a number{style}. Correct it, or remove the row."
-
-
-def codes_of(cells: Sequence[Cell]) -> list[str]:
-    meaning = {cell: plain(cell) for cell in set(cells)}
-    return [meaning[cell] for cell in cells]
+    return f"{cell!r} is not a number{style}. Correct it."

@@ -1,66 +1,49 @@
-"""Ages from pairs of dates."""
+"""From dates, however they are written, to numbers of days."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ..._common import Array, require
+from ..._common import Array
+from .advice import Doubt, Reading
 from .cells import DATE, MONTHS, OPEN_ENDS, YEAR_LAST, Column
 from .vocabulary import plain
 
 LAST_CENTURY_FROM = 69  # as in POSIX: 69 is 1969, and 68 is 2068
 
 
-def days_in_service(
-    installed: Column, removed: Column, dayfirst: bool | None, until: object
-) -> tuple[Array, Array]:
-    """Return the days between two dates, and where there was no date of removal."""
-    last_seen = Column("until=", [] if until is None else [str(until)], [1])
-    if dayfirst is None:
-        dayfirst = _day_comes_first([installed, removed, last_seen])
-    start, end = _days(installed, dayfirst), _days(removed, dayfirst)
-    installed.refuse_any(np.isnan(start), "the cell is empty. Fill it in, or remove the row.")
-    running = np.isnan(end)
-    if until is None:
-        advice = "If such units still work, give the day the record ends as until=."
-        removed.refuse_any(running, f"there is no date. {advice}")
-    if running.any():
-        end[running] = _days(last_seen, dayfirst)[0]
-    fault = "this is before the unit was installed. Correct one, or check dayfirst=."
-    removed.refuse_any(end < start, fault)
-    return end - start, running
-
-
-def _day_comes_first(columns: list[Column]) -> bool:
-    matches = [YEAR_LAST.match(str(cell)) for column in columns for cell in set(column.cells)]
+def day_comes_first(columns: Iterable[Column]) -> bool:
+    """Tell from a day above 12 whether 01/02/2024 is in February, or else ask."""
+    matches = [YEAR_LAST.match(str(cell)) for column in columns for cell in column.levels]
     dates = [date for date in matches if date and (date[1] + date[2]).isdigit()]
     day_first = any(int(date[1]) > 12 for date in dates)
     month_first = any(int(date[2]) > 12 for date in dates)
     # With a two-digit year, even the place of the year is a guess.
-    settled = day_first != month_first and all(len(date[3]) == 4 for date in dates)
-    require(
-        settled or not dates,
-        f"In a date such as {min((date[0] for date in dates), default='')!r}, the day and the "
-        "month could be swapped. Set dayfirst=True or dayfirst=False.",
-    )
+    if dates and (day_first == month_first or any(len(date[3]) == 2 for date in dates)):
+        rivals = [
+            Reading("dates are day, month, year", {"dayfirst": True}),
+            Reading("dates are month, day, year", {"dayfirst": False}),
+        ]
+        raise Doubt(f"In a date such as {dates[0][0]!r}, day and month could be swapped.", rivals)
     return day_first
 
 
-def _days(column: Column, dayfirst: bool) -> Array:
-    """Return each date as a number of days; NaN where there is none."""
-    owners, cells = pd.factorize(np.array(column.cells, dtype=object))
-    texts = pd.Series([_year_first(str(cell), dayfirst) for cell in cells], dtype=object)
+def days(column: Column, dayfirst: bool) -> Array:
+    """Return each date as days since 1970; NaN where there is none."""
+    texts = pd.Series([_year_first(str(cell), dayfirst) for cell in column.levels], dtype=object)
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce", utc=True)
     # What is left has a name in it, such as PM or UTC, which pandas reads more slowly.
     named = [i for i in np.flatnonzero(dates.isna()) if _has_one_meaning(texts[i])]
-    dates[named] = pd.to_datetime(texts[named], format="mixed", errors="coerce", utc=True)
-    for cell in cells[dates.isna()]:
+    if named:
+        dates[named] = pd.to_datetime(texts[named], format="mixed", errors="coerce", utc=True)
+    for cell in column.levels[dates.isna()]:
         if plain(cell) not in OPEN_ENDS:
             fault = f"{str(cell)[:80]!r} is not a date. Write it as 2024-01-31."
             column.refuse(column.cells.index(cell), fault)
-    days = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
-    return days.to_numpy(dtype=float)[owners]
+    elapsed = (dates - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+    return elapsed.to_numpy(dtype=float)[column.level_of_row]
 
 
 def _year_first(text: str, dayfirst: bool) -> str:

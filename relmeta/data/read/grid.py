@@ -13,10 +13,9 @@ import pandas as pd
 
 from ..._common import require
 from .cells import Cell, is_number
-from .sources import decode, read_bytes
+from .sources import MOST_BYTES, decode, read_bytes
 from .workbook import MOST_ROWS, TOO_MANY_ROWS, Sheet, open_sheets
 
-MOST_BYTES = 100_000_000
 LONGEST_LINE, LONGEST_LIST = 100_000, 10_000_000
 RULE = re.compile(r"[\s|:+=-]*[-=]{2}[\s|:+=-]*")  # as under the header of a Markdown table
 SPACES, WIDE_SPACES, UNDIVIDED = " ", "  ", "none"

@@ -1,114 +1,153 @@
-"""Gather a table's rows into the histories of repairable systems."""
+"""Tell whether a table is of repairable systems, and gather its rows into their histories."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._common import Array, require
 from .._checks import first_bad_time, first_row
-from ..lifetimes import Rows
+from ..events import Events
+from ..lifetimes import Lifetimes, Rows
 from . import vocabulary as words
+from .advice import Doubt, Options, Reading
+from .ages import Clock
 from .cells import Column
+from .doubts import AGES, GAPS, LIVES, REPAIRED
+from .roles import Roles, in_role, is_repeated, left_out
+from .status import ENDING
 from .vocabulary import plain
 
+WINDOWS = (
+    "If it was watched in several windows, give each window a name of its own, with a start and "
+    "an end. The time between them then counts for nothing."
+)
 
-def is_events(columns: dict[str, Column], kind: str | None) -> bool:
-    status, system = columns.get("status"), columns.get("system")
-    repeated = system is not None and system.repeats
+
+def has_rows_of(meanings: set[str], columns: Roles, options: Options) -> bool:
+    """Whether some status has one of these meanings, which only a system's record can hold."""
+    known = words.OF_SYSTEMS | {plain(code): to for code, to in options.get("codes", {}).items()}
+    codes = columns["status"].distinct if "status" in columns else ()
+    return any(known.get(code) in meanings for code in codes)
+
+
+def is_events(columns: Roles, unused: list[Column], clock: Clock, options: Options) -> bool:
+    """Tell repairable systems from lifetimes, or ask."""
+    kind, system, time = options.get("kind"), columns.get("system"), clock.time
+    repeated = is_repeated(columns)
     headers = {plain(column.header) for column in columns.values()}
     if kind == "lifetimes":
-        require(
-            not (repeated and "system" in headers and "status" not in headers),
-            "A system appears in several rows, as in the records of repairable systems. Read "
-            "them as events, or set system=False if each row is a lifetime of its own.",
-        )
-    if kind:
-        return kind == "events"
-    if status is not None and (words.END | words.START) & status.distinct:
-        return True
-    require(
-        not repeated or bool(headers & {"system", "event"}),
-        "A system appears in several rows. Set kind='events' if the times are ages of "
-        "repairable systems, or kind='lifetimes' if each row is a lifetime of its own.",
-    )
-    return repeated
+        has_ages_alone = not clock.is_dated and "entry" not in columns and "status" not in headers
+        if system and repeated and has_ages_alone and "system" in headers:
+            text = "A system appears in several rows, as in the records of repairable systems."
+            raise Doubt(text, [REPAIRED, left_out(system)])
+        return False
+    is_marked = has_rows_of({"start", "end", "other"}, columns, options)
+    if not (kind or is_marked or clock.is_log or (repeated and headers & {"system", "event"})):
+        if repeated:
+            endings = [AGES.plus(ending) for ending in clock.endings() if clock.is_dated]
+            raise Doubt("A system appears in several rows.", [*endings, AGES, GAPS, LIVES])
+        return False
+    if not repeated and "system" not in options:
+        _check_one_system(unused, system)
+    is_lone = not {"system", "status"} & set(columns)
+    if "times_are" not in options and not clock.is_dated and (is_lone or words.GAPS & time.words):
+        text = f"Column {time.header!r} could hold ages since the start, or gaps between failures."
+        raise Doubt(text, [GAPS, AGES] if words.GAPS & time.words else [AGES, GAPS])
+    return True
 
 
-def check_one_system(unused: list[Column]) -> None:
-    """Refuse to merge records into one system when an unused column may tell them apart."""
-    for column in unused:
-        require(
-            "" in column.cells or not 1 < len(set(column.cells)) < len(column.cells),
-            f"Column {column.header!r} may say which system each row is for. If so, name it with "
-            "system=. If all rows are for one system, set system=False.",
-        )
+def _check_one_system(unused: list[Column], system: Column | None) -> None:
+    """Refuse to go on with one system, or one a row, if an unused column may tell them apart."""
+    never = words.ASIDES | words.TRAITS | words.STRESSES if system else words.ASIDES
+    varied = [c for c in unused if c.repeats and len(c.levels) > 1 and "" not in c.levels]
+    if names := [column for column in varied if not (column.is_dates or column.words & never)]:
+        rivals = [in_role("system", column) for column in (*names, system) if column]
+        one = Reading("all rows are for one system", {"system": False})
+        text = f"Column {names[0].header!r} may say which system each row is for."
+        raise Doubt(text, [*rivals, one])
 
 
-def histories(
-    time: Column, columns: dict[str, Column], rows: Rows, left_out: Array, times_are: str | None
-) -> tuple[list[Array], Array, list[str], Array]:
-    """Return each system's failures, end, name and start. `left_out` are failures not wanted."""
-    times, is_end, _, entry, counts = rows
-    lone = not {"system", "status"} & set(columns)
-    require(
-        times_are or not (lone or words.GAPS & time.words),
-        f"Column {time.header!r} could hold ages since the start, or gaps between failures. "
-        "Set times_are='ages' or times_are='gaps'.",
-    )
-    owners, names = _owners(columns["system"]) if "system" in columns else (0 * counts, ["1"])
-    is_start = columns["status"].holds(words.START) if "status" in columns else times < 0
-    if bad := first_bad_time(times, ~is_end & ~is_start & (counts > 0) & (times_are != "gaps")):
-        time.refuse(*bad)
-    if times_are == "gaps":
-        require(np.all(counts == 1), "Gaps cannot have counts, since their order matters.")
-        times = pd.Series(times).groupby(owners).cumsum().to_numpy()
+class Log(NamedTuple):
+    """A table's rows, as things that happened to systems."""
 
-    starts, latest = np.full(len(names), np.inf), np.zeros(len(names))
-    np.minimum.at(starts, owners, entry)
-    np.maximum.at(latest, owners, times)
-    if "entry" in columns:
-        # Rows may be stretches that follow one another; then only the last can be an end.
-        stretches = pd.MultiIndex.from_arrays([owners, times])
-        follows = pd.MultiIndex.from_arrays([owners, entry]).isin(stretches)
-        fault = "this leaves a gap in the record. Make each unbroken watch a system of its own."
-        columns["entry"].refuse_any((entry != starts[owners]) & ~follows, fault)
-        is_continued = stretches.isin(pd.MultiIndex.from_arrays([owners, entry])) & (
-            times < latest[owners]
-        )
-        counts, is_end = np.where(is_end & is_continued, 0, counts), is_end & ~is_continued
-    start_rows = np.bincount(owners[is_start], minlength=len(names))
-    for i in np.flatnonzero(is_start):
-        if starts[owners[i]] not in (0, times[i]) or start_rows[owners[i]] > 1:
-            time.refuse(i, f"system {names[owners[i]]} starts more than once. Keep one start.")
-        starts[owners[i]] = times[i]
+    time: Column
+    rows: Rows
+    meanings: Array
+    until: Array  # the age at which watching ended, or NaN
+    owners: Array  # each row's system, as a position in `names`
+    names: list[str]
 
-    ends = np.full(len(names), np.nan)
-    for i in np.flatnonzero(is_end):
-        if not np.isnan(ends[owners[i]]) and ends[owners[i]] != times[i] or counts[i] > 1:
-            fault = f"system {names[owners[i]]} ends more than once. Keep one end for each system."
-            time.refuse(i, f"{fault} If the rows are separate units, set kind='lifetimes'.")
-        ends[owners[i]] = times[i]
-    if (late := first_row(times > ends[owners])) is not None:
-        name, age, end = names[owners[late]], times[late], ends[owners[late]]
-        time.refuse(late, f"system {name} fails at {age:g}, after its end at {end:g}. Correct one.")
+    def histories(self) -> Events:
+        """Return each system's start, failures and end."""
+        time, (times, _, after, entry, counts), meanings, until, owners, names = self
+        require(np.isnan(after).all(), "Intervals cannot be fitted for repairable systems.")
+        is_start, is_end = meanings == "start", np.isin(meanings, ENDING)
+        failures = counts * (meanings == "failed")
+        if bad := first_bad_time(times, failures > 0):
+            time.refuse(*bad)
 
-    failed = np.repeat(np.arange(len(times)), counts * ~(is_end | is_start | left_out))
-    failed = failed[np.argsort(owners[failed], kind="stable")]
-    cuts = np.bincount(owners[failed], minlength=len(names)).cumsum()[:-1]
-    # With no end, a system was watched until its last row, even one that counts no failure.
-    ends = np.where(np.isnan(ends), latest, ends)
-    return np.split(times[failed], cuts), ends, names, starts
+        starts, latest = np.full(len(names), np.inf), np.zeros(len(names))
+        np.minimum.at(starts, owners, entry)
+        np.maximum.at(latest, owners, times)
+        if entry.any():
+            # Rows may be stretches that follow one another; then only the last can be an end.
+            stops = pd.MultiIndex.from_arrays([owners, times])
+            begins = pd.MultiIndex.from_arrays([owners, entry])
+            gaps = (entry != starts[owners]) & ~begins.isin(stops)
+            time.refuse_any(gaps, f"this leaves a gap in the record of its system. {WINDOWS}")
+            is_end &= ~(stops.isin(begins) & (times < latest[owners]))
+        again = is_start & (np.bincount(owners, is_start)[owners] > 1)
+        time.refuse_any(again, f"this system starts more than once. {WINDOWS}")
+        np.maximum.at(starts, owners[is_start], times[is_start])
+
+        ends = np.full(len(names), np.nan)
+        np.fmin.at(ends, owners[is_end], times[is_end])
+        if (i := first_row((times > ends[owners]) | (is_end & (counts > 1)))) is not None:
+            fault = f"system {names[owners[i]]} ends more than once, or goes on after its end."
+            raise Doubt(time.at(i, f"{fault} {WINDOWS}"), [GAPS, LIVES])
+        # With no end, a system was watched until its last row, even one that counts no failure.
+        np.fmax.at(latest, owners, until)
+        ends = np.where(np.isnan(ends), latest, ends)
+
+        failed = np.repeat(np.arange(len(times)), failures)
+        failed = failed[np.argsort(owners[failed], kind="stable")]
+        cuts = np.bincount(owners[failed], minlength=len(names)).cumsum()[:-1]
+        return Events(np.split(times[failed], cuts), ends, names, starts=starts)
+
+    def lives(self) -> Lifetimes:
+        """Join each unit's rows into one life."""
+        record = self.histories()
+        fault = "A unit goes on after it has failed, so it was repaired. Set kind='events'."
+        require(self._stops_at_failure(record), fault)
+        lives, failed = record.ends.copy(), record.counts > 0
+        lives[failed] = record.times
+        return Lifetimes(lives, ~failed, entry=record.starts)
+
+    def _stops_at_failure(self, record: Events) -> bool:
+        latest = pd.Series(self.rows.times).groupby(self.owners).max()
+        return np.array_equal(record.times, latest[record.counts > 0])
+
+    def doubts(self, record: Events, clock: Clock, options: Options) -> list[Doubt]:
+        """Doubt that these are ages of repairable systems, where nobody has said so."""
+        is_split = self.rows.entry.any() or np.any(self.meanings == "start")
+        if "kind" not in options and not (clock.is_log or is_repeated(clock.columns)):
+            return [Doubt("The rows could be separate units.", [LIVES], AGES)]
+        if "kind" not in options and is_split and self._stops_at_failure(record):
+            lives = Reading("each one's rows make a single life", LIVES.options)
+            return [Doubt("No system fails twice, so it may not be repaired.", [lives], AGES)]
+        if "times_are" in options or clock.is_dated:
+            return []
+        failed = self.meanings == "failed"
+        falls = pd.Series(self.rows.times[failed]).groupby(self.owners[failed]).diff() < 0
+        doubt = Doubt("A system's times are out of order, as gaps would be.", [GAPS, LIVES], AGES)
+        # Gaps come in order, so an end among them would be its system's last row.
+        is_last = ~pd.Series(self.owners).duplicated(keep="last")
+        return [doubt] if falls.any() and is_last[np.isin(self.meanings, ENDING)].all() else []
 
 
-def _owners(system: Column) -> tuple[Array, list[str]]:
+def owners_of(system: Column) -> tuple[Array, list[str]]:
     """Number the systems in the order of their names."""
-    if "" in system.cells:
-        system.refuse(system.cells.index(""), "the cell is empty. Name the system in every row.")
-    texts = [f"{c:.15g}" if isinstance(c, float) else " ".join(c.split()) for c in system.cells]
-    owners, names = pd.factorize(np.array(texts, dtype=object), sort=True)
-    spellings: dict[str, str] = {}
-    for name in names:
-        other = spellings.setdefault(name.casefold(), name)
-        if other != name:
-            fault = f"{name!r} and {other!r} may be one system. Spell them alike, or apart."
-            system.refuse(texts.index(name), fault)
-    return owners, list(names)
+    names = np.array(system.names("system"), dtype=object)
+    numbers, names = pd.factorize(names, sort=True)
+    return numbers[system.level_of_row], list(names)

@@ -6,6 +6,7 @@ from itertools import islice
 
 from ..._common import require
 from . import vocabulary as words
+from .advice import Doubt, Reading
 from .cells import DATE, HEAD, Cell, is_number, looks_like_data
 from .grid import SPACES, UNDIVIDED, WIDE_SPACES, Grid, Row, cells_at
 from .roles import role_of
@@ -93,8 +94,12 @@ def find_layout(options: list[Grid], time: ColumnName, decimal: str | None) -> L
     require(layouts, "The table is empty: it has no rows of numbers. Check the file.")
     if options[0].sheet and len(layouts) > 1:
         layouts = [each for each in layouts if each.holds_a_table] or layouts
-        names = ", ".join(repr(each.grid.sheet) for each in layouts)
-        require(len(layouts) == 1, f"The sheets {names} all hold data. Choose one with sheet=.")
+        names = [each.grid.sheet for each in layouts]
+        if len(names) > 1:
+            rivals = [Reading(f"the sheet is {name!r}", {"sheet": name}) for name in names]
+            raise Doubt(f"The sheets {', '.join(map(repr, names))} all hold data.", rivals)
+    if any(each.grid.delimiter == "\t" and each.merit[0] and each.merit[3] for each in layouts):
+        layouts = [each for each in layouts if each.grid.delimiter != SPACES]
     return max(layouts, key=lambda each: each.merit)
 
 
@@ -146,6 +151,10 @@ def _is_units(cells: list[Cell]) -> bool:
     return bool(texts & units) and texts <= units | {"", "-"}
 
 
+def _names_a_time(cell: Cell, width: int) -> bool:
+    return role_of(cell)[0] == "time" or (width > 1 and "date" in plain(cell).split())
+
+
 def _header_row(rows: list[Row], time: ColumnName) -> int | None:
     """Return the last row that names a time before the data start. Those above are titles."""
     header, position = None, 0
@@ -158,7 +167,7 @@ def _header_row(rows: list[Row], time: ColumnName) -> int | None:
             break  # "Year; 2024" may be a title, but a row that starts with a number is data
         for j, cell in enumerate(cells):
             wanted = isinstance(time, str) and plain(cell) == plain(time)
-            if (wanted or role_of(cell)[0] == "time") and not any(map(looks_like_data, cells)):
+            if (wanted or _names_a_time(cell, len(cells))) and not any(map(looks_like_data, cells)):
                 header, position = i, j
                 break
     return header

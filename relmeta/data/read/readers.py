@@ -2,23 +2,31 @@
 
 import contextlib
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cache
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._common import require
 from .._arguments import require_arguments, require_kind
 from ..events import Events
 from ..lifetimes import Lifetimes
-from .columns import assign_roles, position_of
+from .advice import Doubt, Options, Outcome, Reading, advise, as_call, merged
+from .cells import COMMA
+from .doubts import column_doubts, refuse_out_of_scope
 from .layout import ColumnName
-from .records import RecordOptions, make_record
-from .roles import ROLES, ColumnWarning
+from .records import make_record
+from .roles import ColumnWarning, Roles, assign_roles, in_role, listed, time_of
+from .sources import rereadable
+from .status import MEANINGS
 from .table import Table
+from .vocabulary import NEW, unit_of
 
-FILE_OPTIONS = ("time", "decimal", "delimiter", "encoding", "sheet")
+FILE_OPTIONS = ("decimal", "delimiter", "encoding", "sheet")
+KIND_OF = {"ages": "events", "gaps": "events", "inspections": "lifetimes"}
 KIND_IS_SET = "Only read_data takes kind=. Use that, or leave kind= out."
 
 
@@ -97,14 +105,16 @@ def read_data(
     group_value: Hashable = None,
     total: ColumnName = None,
     survivors: ColumnName = None,
+    codes: Mapping[Any, str] | None = None,
+    since: object = None,
     ignore: Iterable[str | int] | str | int = (),
     **unknown: Any,
 ) -> Lifetimes | Events:
     """Read failure data, telling lifetimes from repairable records by the columns.
 
-    Where a wrong guess would change the answer, it raises a ValueError that names the row
-    and the option that settles it. The result shows what was read. If the values of a column that
-    was not used hint at a role, a `ColumnWarning` says so, and so does every fit.
+    It is silent only if every column and every status is accounted for. Otherwise a
+    `ColumnWarning` or a ValueError gives each way to read the table, with the call for it. Every
+    fit repeats the warning. The result shows what was read.
 
     Parameters
     ----------
@@ -118,11 +128,12 @@ def read_data(
     entry, after : str, int or False, optional
         The columns of ages at which watching began, and at which a unit was last seen working.
     installed, removed : str, int or False, optional
-        Two columns of dates, in place of `time`. Lives are then in days.
+        Two columns of dates, years or meter readings, in place of `time`. Dates give days.
     dayfirst : bool, optional
         Whether 01/02/2024 is the first of February.
-    until : date, optional
-        When the units that have no date of removal were last seen working.
+    since, until : date or number, optional
+        When watching began and ended. A log with one column of dates needs both. Units with no
+        time still worked at `until`, which may also be the header of a column.
     mode, failure_mode : optional
         The column of failure modes, and the one mode to fit with the others censored.
     group, group_value : optional
@@ -131,8 +142,11 @@ def read_data(
         Where `count` holds failures only: the column of all units, or of those still working.
     ignore : sequence of str or int
         Columns that have no role, whatever they look like.
+    codes : dict, optional
+        What each status means: "failed", "censored", "left" or "interval"; for systems also
+        "start", "end", or "other" for a row that is no failure, such as planned work.
     censored_value : optional
-        The status that means censored, or the end of a system's record.
+        Of two plain codes, the one that means censored, or the end of a system's record.
     times_are : {"ages", "gaps", "inspections"}, optional
         For repairable systems: ages since the start, or times since the last failure. For
         lifetimes: the age of each unit's only inspection, so that a failure came earlier.
@@ -149,44 +163,108 @@ def read_data(
     -------
     Lifetimes or Events
     """
-    require_arguments(read_data, locals() | unknown)
-    require(kind in (None, "lifetimes", "events"), "kind must be 'lifetimes' or 'events'.")
-    kinds = {None: kind, "ages": "events", "gaps": "events", "inspections": "lifetimes"}
-    require(times_are in kinds, "times_are must be 'ages', 'gaps' or 'inspections'.")
-    require(
-        kind in (None, kinds[times_are]), f"times_are={times_are!r} is for {kinds[times_are]} only."
-    )
-    require(time is not False, "time must name a column: the times cannot be left out.")
-    status = status if event is None else event
-    choices = {
-        "time": time, "status": status, "count": count, "system": system, "entry": entry,
-        "after": after, "installed": installed, "removed": removed, "mode": mode, "group": group,
-        "total": total, "survivors": survivors,
-    }  # fmt: skip
-    kind = kinds[times_are]
-    table = Table(source, time, decimal, delimiter, encoding, sheet)
-    ignored = _ignored(table, ignore)
-
-    positions, _ = assign_roles(table, choices, ignored, kind)
-    columns = table.collect(positions)
-    # In a long sorted table, a column may show what it means only far below the first rows.
-    revised, doubts = assign_roles(table, choices, ignored, kind)
-    if revised != positions:
-        positions, columns = revised, table.collect(revised)
-
-    options = RecordOptions(
-        kind, censored_value, times_are, failure_mode, group_value, dayfirst, until
-    )
-    unused = [c for i, c in enumerate(table.sample) if i not in {*positions.values(), *ignored}]
-    record, doubts = make_record(table, positions, columns, unused, choices, options, doubts)
-    for doubt in doubts:
-        warnings.warn(doubt, ColumnWarning, stacklevel=2)
+    arguments = locals() | unknown
+    require_arguments(read_data, arguments)
+    options = _given({name: arguments[name] for name in arguments.keys() - {"source", "unknown"}})
+    record = read_with_advice(source, options, as_call("read_data", source, options))
+    for note in record.notes:
+        warnings.warn(note, ColumnWarning, stacklevel=2)
     return record
 
 
-def _ignored(table: Table, ignore: Any) -> set[int]:
-    names: list[Any] = [ignore] if isinstance(ignore, str | Integral) else list(ignore)
-    return {position_of(table.headers, "ignore", name) for name in names}
+def _given(arguments: Options) -> Options:
+    """Keep the options that were given, each in one form."""
+    options = {name: value for name, value in sorted(arguments.items()) if value is not None}
+    if "event" in options:
+        options["status"] = options.pop("event")
+    ignore = options.pop("ignore", [])
+    if ignored := [ignore] if isinstance(ignore, str | Integral) else list(ignore):
+        options["ignore"] = ignored
+    for name in {"since", "until"} & set(options):
+        options[name] = str(options[name])
+    return options
+
+
+def read_with_advice(
+    source: Any, options: Options, spell: Callable[[Doubt], str]
+) -> Lifetimes | Events:
+    """Do the work of `read_data`. `spell` words a doubt, as a refusal or as a note."""
+    options, source = _given(options), rereadable(source)
+
+    @cache
+    def opened(*file_options: Any) -> Table:
+        return Table(source, options.get("time"), *file_options)
+
+    def attempt(changes: Options) -> Outcome:
+        both = _checked(merged(options, changes))
+        return _read(opened(*map(both.get, FILE_OPTIONS)), both)
+
+    record, note = advise(attempt, spell)
+    vars(record).update(notes=(note,) if note else ())
+    return record
+
+
+def _checked(options: Options) -> Options:
+    """Refuse values that no table could suit, and add the kind that `times_are` implies."""
+    kind, times_are = options.get("kind"), options.get("times_are")
+    require(kind in (None, "lifetimes", "events"), "kind must be 'lifetimes' or 'events'.")
+    require(options.get("time") is not False, "time must name a column: it cannot be left out.")
+    for code, meaning in options.get("codes", {}).items():
+        is_known = isinstance(meaning, str) and meaning in MEANINGS
+        require(is_known, f"The code {code!r} must mean one of: {', '.join(MEANINGS)}.")
+    if times_are is None:
+        return options
+    require(times_are in KIND_OF, "times_are must be 'ages', 'gaps' or 'inspections'.")
+    implied = KIND_OF[times_are]
+    require(kind in (None, implied), f"times_are={times_are!r} is for {implied} only.")
+    return options | {"kind": implied}
+
+
+def _read(table: Table, options: Options) -> Outcome:
+    """Read the table in one way."""
+    if table.layout.may_be_one_header and "time" not in options:
+        text = f"{listed(*table.sample)} could be two columns, or one with decimal commas."
+        one = Reading("they are one column", {"delimiter": "none"})
+        raise Doubt(text, [one, in_role("time", table.sample[0])])
+    # In a long sorted table, a column may show what it means only far below the first rows.
+    # Collecting the columns extends the sample to those rows, so the roles are given twice.
+    for _ in range(2):
+        roles: Roles = {}
+        try:
+            unused = assign_roles(table.sample, options, roles)
+        except Doubt as doubt:
+            doubt.rivals += [] if table.layout.named else [COMMA]
+            raise
+        positions = {role: table.sample.index(column) for role, column in roles.items()}
+        columns = table.collect(positions)
+    refuse_out_of_scope(roles, unused)
+    if "time" in roles and roles["time"].is_dates and "status" in roles:
+        options = merged({"codes": dict.fromkeys(NEW, "start")}, options)
+    doubts = column_doubts(roles, unused, options)
+    try:
+        record, more = make_record(table, columns, unused, options)
+    except ValueError as error:
+        # A column that is in doubt may be just what was missing.
+        rivals = [each for doubt in doubts for each in doubt.rivals if "group" not in each.options]
+        own = error.rivals if isinstance(error, Doubt) else []
+        raise Doubt(str(error), own + rivals) from None
+
+    summary, time = str(record), time_of(columns)
+    remarks = ["read as gaps"] if options.get("times_are") == "gaps" else []
+    for name, option in ("mode", "failure_mode"), ("group", "group_value"):
+        remarks += [f"{name} {options[option]!r} alone"] if option in options else []
+    is_dated = any(column.is_dates for column in (time, columns.get("installed", time)))
+    unit = "days" if is_dated else unit_of(time.header)
+    vars(record).update(unit=unit, source=table.describe(positions, *remarks))
+    if isinstance(record, Events):
+        arrays, oldest = (
+            [record.times, record.counts, record.starts, record.ends],
+            record.ends.max(),
+        )
+    else:
+        arrays, oldest = list(record.rows), record.rows.times.max()
+    content = hash(np.concatenate(arrays).tobytes())
+    return Outcome(record, f"{summary}; oldest {oldest:g} {unit}".strip(), content, more + doubts)
 
 
 def preview(source: Any, rows: int | None = 5, **options: Any) -> pd.DataFrame:
@@ -209,13 +287,11 @@ def preview(source: Any, rows: int | None = 5, **options: Any) -> pd.DataFrame:
     """
     require_kind("rows", rows, int | None)
     require_arguments(read_data, options)
-    table = Table(source, *(options.get(name) for name in FILE_OPTIONS))
-    choices = {role: options.get(role) for role in ROLES}
-    ignored = _ignored(table, options.get("ignore", ()))
-    positions: dict[str, int] = {}
-    with contextlib.suppress(ValueError):  # what was settled before the question still stands
-        assign_roles(table, choices, ignored, options.get("kind"), positions)
+    table = Table(source, options.get("time"), *map(options.get, FILE_OPTIONS))
+    roles: Roles = {}
+    with contextlib.suppress(Doubt):  # what was settled before the question still stands
+        assign_roles(table.sample, _given(options), roles)
     frame = pd.DataFrame([column.cells[:rows] for column in table.sample], table.headers).T
-    roles = {position: role for role, position in positions.items()}
-    frame.attrs["roles"] = [roles.get(i, "") for i in range(len(table.headers))]
+    role_of = {column: role for role, column in roles.items()}
+    frame.attrs["roles"] = [role_of.get(column, "") for column in table.sample]
     return frame

@@ -1,45 +1,70 @@
-"""The roles that a column can play, and the evidence for each: its header and its values."""
+"""The roles that a column can play, and which column plays each."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from itertools import permutations
 
 import numpy as np
-import pandas as pd
 
+from ..._common import require
 from . import vocabulary as words
-from .cells import HEAD, Column
+from .advice import Doubt, Options, Reading
+from .cells import Column, looks_like_data
 from .vocabulary import plain
+
+ROLES = {
+    "time": "holds the times",
+    "status": "says which rows are failures",
+    "count": "counts the units or failures in each row",
+    "system": "names the system",
+    "after": "is when each unit was last seen working",
+    "entry": "is the age at which watching began",
+    "installed": "is when each life began",
+    "removed": "is when each life ended",
+    "mode": "says how each unit failed",
+    "group": "splits the units into groups",
+    "total": "counts all the units, failed or not",
+    "survivors": "counts the units still working",
+    "until": "is when watching ended",
+}
+Roles = dict[str, Column]
 
 
 class ColumnWarning(UserWarning):
-    """A column was not used, though its values suggest that it could change the answer."""
+    """The table was read, but it could mean something else. The message gives each reading."""
 
 
-class Known(NamedTuple):
-    """What is known when a column is judged."""
-
-    roles: dict[str, Column]
-    others: list[Column]
-
-    @property
-    def times(self) -> np.ndarray:
-        return self.roles["time"].values if "time" in self.roles else np.array(np.nan)
+def in_role(role: str, column: Column, *unused: Column) -> Reading:
+    """Return the reading in which a column has this role, and some others have none."""
+    return Reading(f"{column.header!r} {ROLES[role]}", {role: column.name}).plus(left_out(*unused))
 
 
-Test = Callable[[Column, Known], object]
+def left_out(*columns: Column) -> Reading:
+    ignored = {"ignore": [column.name for column in columns]}
+    return Reading(f"we leave out {listed(*columns)}", ignored) if columns else Reading()
 
 
-def _never(column: Column, known: Known) -> bool:
-    return False
+def difference(first: Column, last: Column, *unused: Column) -> Reading:
+    options = {"installed": first.name, "removed": last.name}
+    return Reading(f"ages run from {first.header!r} to {last.header!r}", options).plus(
+        left_out(*unused)
+    )
 
 
-class Role(NamedTuple):
-    """With `use` the column takes the role; with `ask` the user must say; `warn` reads on."""
+def between_dates(dates: list[Column], *unused: Column) -> list[Reading]:
+    return [difference(first, last, *unused) for first, last in permutations(dates[:4], 2)]
 
-    meaning: str
-    use: Test = _never
-    ask: Test = _never
-    warn: Test = _never
+
+def time_of(roles: Roles) -> Column:
+    """Return the column that says when each row's event was."""
+    return roles.get("time") or roles["removed"]
+
+
+def is_repeated(roles: Roles) -> bool:
+    """Whether some system has several rows."""
+    return "system" in roles and roles["system"].repeats
+
+
+def listed(*columns: Column) -> str:
+    return ", ".join(repr(column.header[:60]) for column in columns[:12])
 
 
 def role_of(header: object) -> tuple[str, int]:
@@ -50,7 +75,7 @@ def role_of(header: object) -> tuple[str, int]:
         return name, 3
     if name in words.ENTRY | words.LAST_SEEN:
         return "entry" if name in words.ENTRY else "after", 3
-    if name in words.STATUS | words.ONE_IS_CENSORED | words.ONE_IS_FAILED:
+    if name in words.STATUS | words.FLAGS:
         return "status", 3 if name in words.ONE_IS_CENSORED | {"event", "failed"} else 2
     if name in words.COUNT and "(" not in str(header):  # "Frequency (Hz)" is a measurement
         return "count", 2
@@ -63,237 +88,157 @@ def role_of(header: object) -> tuple[str, int]:
         return "mode", 2
     if said & {"status", "state", "censored", "censoring", "suspended"}:
         return "status", 1
-    if said & words.SYSTEM and said <= words.SYSTEM | {"no", "number", "name", "nr"}:
+    if said & words.SYSTEM and said <= words.SYSTEM | words.NUMBERING:
         return "system", 1 if name == "id" else 2
     return "", 0
 
 
-def sureness(role: str, column: Column, columns: list[Column], taken: set[str]) -> int:
-    """Say how surely a column's header gives it this role, in its table. 0 is not at all.
+def is_label(column: Column) -> bool:
+    """Whether a column is plainly no age and no count: a row's number, a name, a remark, a cost."""
+    names = words.NAMED | words.SYSTEM | words.TRAITS | words.NUMBERING
+    is_name = column.words <= names or column.words <= words.NUMBERING | {"failure"}
+    is_name = is_name and not column.words <= {"no", "number", "nr"}  # those may be counts
+    is_aside = column.words & words.ASIDES or is_repair(column)
+    return bool(is_name or is_aside or not column.header or column.is_numbering)
 
-    `taken` holds the roles that other columns have already.
-    """
+
+def is_repair(column: Column) -> bool:
+    """Whether a column says how long a repair took."""
+    return words.has_phrase(plain(column.header), words.DOWNTIME)
+
+
+def find(columns: list[Column], option: str, choice: object) -> Column:
+    """Find the column that an option names, by its header or by its position from 1."""
+    matches = [column for column in columns if column.header == choice]
+    matches = matches or [column for column in columns if plain(column.header) == plain(choice)]
+    if not matches and str(choice).isdigit() and 1 <= int(str(choice)) <= len(columns):
+        return columns[int(str(choice)) - 1]
+    require(
+        len(matches) == 1,
+        f"{option}={choice!r} matches {len(matches)} columns. Give one of {listed(*columns)}, "
+        "or its position counting from 1.",
+    )
+    return matches[0]
+
+
+def assign_roles(columns: list[Column], options: Options, roles: Roles) -> list[Column]:
+    """Fill in `roles`: as the options say, then by header, then by value. Return the rest."""
+    for role in ROLES:
+        is_moment = role == "until" and options.get(role) not in [c.header for c in columns]
+        if options.get(role, False) is not False and not is_moment:
+            roles[role] = find(columns, role, options[role])
+    require(len(set(roles.values())) == len(roles), "One column was named for two roles.")
+    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
+    free = [c for c in columns if c.distinct and c not in (*roles.values(), *ignored)]
+
+    def give(role: str, candidates: list[Column]) -> None:
+        has_ages = role == "time" and {"installed", "removed"} & set(roles)
+        if role in roles or role in options or has_ages or not candidates:
+            return
+        if role == "time" and len(candidates) > 1:
+            raise _which_time(candidates, free)
+        if len(candidates) > 1 and role not in ("mode", "installed", "removed"):
+            rivals = [in_role(role, column) for column in candidates]
+            raise Doubt(f"The columns {listed(*candidates)} could each be the {role}.", rivals)
+        if len(candidates) == 1:
+            roles[role] = candidates[0]
+            free.remove(candidates[0])
+
+    for role in "system", "time", "status", "count", "after", "entry", "mode":
+        scores = [_sureness(role, column, columns, roles, options) for column in free]
+        best = [c for c, score in zip(free, scores, strict=True) if score == max(scores) > 0]
+        give(role, best[:1] if role == "system" and not any(c.repeats for c in best) else best)
+    dates = [column for column in free if column.is_dates]
+    numeric = [c for c in free if not c.is_dates and looks_like_data(c.cells[0])]
+    if "time" not in roles and (len(dates) > 1 or {"installed", "removed"} & set(roles)):
+        give("installed", [c for c in dates if c.words & words.INSTALLED])
+        give("removed", [c for c in dates if c.words & words.REMOVED and c in free])
+    elif "time" not in roles:
+        # With no headers, what looks like a row's number may be the digits before a comma.
+        unlabelled = [c for c in numeric if not (is_label(c) and isinstance(c.name, str))]
+        give("time", dates + unlabelled or numeric)
+    if "time" not in roles and not {"installed", "removed"} <= set(roles):
+        halves = [roles[role] for role in ("installed", "removed") if role in roles]
+        raise _which_time([], [*halves, *free])
+    require(
+        not {"time", "removed"} <= set(roles),
+        "Give time= for ages, or installed= and removed= for two dates, but not both.",
+    )
+    give("status", [column for column in free if _is_status(column)][:1])
+    for role in ("after", "entry") if "time" in roles else ():
+        give(role, [column for column in free if _bound_of(column, roles) == role])
+    return free
+
+
+def _sureness(
+    role: str, column: Column, columns: list[Column], roles: Roles, options: Options
+) -> int:
+    """Say how surely a column's header gives it this role, in its table. 0 is not at all."""
     named, sure = role_of(column.header)
-    if column.is_dates and (role != "time" or sum(each.is_dates for each in columns) > 1):
+    if column.is_dates:
         return 0
+    if role == "time" and any(each.is_dates for each in columns):
+        is_log = options.get("kind") == "events" or is_repeated(roles)
+        if is_log and is_repair(column) and options.get("kind") != "lifetimes":
+            return 0
     if role == "time" and column.words & (words.UPPER | words.CLOSING):
         # The later of a pair of ages, such as "start" and "stop", is the time.
         said = {word for each in columns for word in each.words}
-        paired = said & (words.LOWER | words.OPENING | words.ENTRY) or {"after", "entry"} & taken
+        paired = said & (words.LOWER | words.OPENING | words.ENTRY) or {"after", "entry"} & {*roles}
         is_earlier = column.words & words.OPENING and said & {"time2", "t2"}
         if paired and not is_earlier and column.is_numeric and not is_label(column):
             return 3
-    if role != named:
-        return 0
-    if role in ("count", "system") and set(column.codes) <= words.UNITS - {"d", "s"}:
+    if role != named or (
+        role in ("count", "system") and column.distinct <= words.UNITS - {"d", "s"}
+    ):
         return 0
     if role in ("entry", "after") and not (column.is_numeric or column.distinct == {"*"}):
         return 0
+    is_flag = role == "status" and plain(column.header) in words.FLAGS - {"event"}
+    if is_flag and np.any(column.values > 1):
+        return sure if {"codes", "censored_value"} & set(options) else 0  # it may hold counts
     if role == "system" and column.repeats and len(column.distinct) > 1:
         return sure + 1  # a serial number that never repeats is the part's, not the system's
     return sure
 
 
-def marks_right_truncation(column: Column) -> bool:
-    name = plain(column.header)
-    right = "trun" in name and ("right" in name or column.distinct & {"right", "r"})
-    return bool(right or name == "tr" or column.distinct & {"right truncated"})
+def _which_time(candidates: list[Column], free: list[Column]) -> Doubt:
+    """Ask where the ages are. Two readings of one meter, or two years, are no ages themselves."""
+    numeric = [column for column in free if column.is_numeric and not column.is_dates]
+    firsts = [column for column in numeric if column.words & words.INSTALLED - {"service", "on"}]
+    lasts = [column for column in numeric if column.words & words.REMOVED and column not in firsts]
+    rivals = [difference(first, last) for first in firsts for last in lasts]
+    are_readings = rivals and not any(column.words & {"age", "start"} for column in firsts)
+    ages = [c for c in candidates or numeric if c in numeric]
+    ages = [c for c in ages if not (are_readings and c in firsts + lasts)]
+    ages.sort(key=lambda column: len(column.distinct) < 3)
+    dates = [column for column in free if column.is_dates]
+    rivals += between_dates(dates) + [in_role("time", column) for column in dates + ages]
+    headers = listed(*candidates or free) or "the columns"
+    return Doubt(f"No header says for sure which of {headers} is the time.", rivals)
 
 
-def is_numbering(column: Column) -> bool:
-    """Whether a column numbers the rows, in any order."""
-    values = column.values
-    if len(values) < 2 or not np.all(values % 1 == 0) or len(set(values)) < len(values):
-        return False
-    in_order = len(values) > 5 and np.all(np.diff(values) > 0) and values[0] > 0
-    steady = in_order and np.median(np.diff(values[:HEAD])) == 1  # a few may have been taken out
-    return steady or np.ptp(values) == len(values) - 1
+def _is_status(column: Column) -> bool:
+    known = {*words.OF_UNITS, *words.OF_SYSTEMS, *words.PRESUMED, *words.NEW}
+    sides = {"left", "right"} | words.NEW | words.START - {"start"}  # a position, perhaps
+    return column.distinct <= known and not column.distinct <= sides
 
 
-def is_label(column: Column) -> bool:
-    """Whether a column is plainly no age and no count: a serial number, a remark, a stress."""
-    unit = column.header.partition("(")[2]
-    measured = any(map(str.isalpha, unit)) and not words.unit_of(unit)
-    named = column.words & words.NOT_AGES or not column.header or measured
-    return bool(named or is_numbering(column) or column.is_dates)
+def is_below(column: Column, time: Column) -> bool:
+    """Whether a column holds numbers from 0 up to the time."""
+    return column.is_numeric and not np.any((column.values > time.values) | (column.values < 0))
 
 
-def _whole(column: Column) -> bool:
-    return bool(np.all((column.values >= 0) & (column.values % 1 == 0) & (column.values < 1e7)))
-
-
-def _below_times(column: Column, known: Known) -> bool:
-    return column.is_numeric and not np.any((column.values > known.times) | (column.values < 0))
-
-
-def _near_times(column: Column, known: Known) -> bool:
-    """Whether values that never pass the time come close enough to it to matter."""
-    if is_label(column) or not _below_times(column, known) or "time" not in known.roles:
-        return False
-    shares = np.nan_to_num(column.values / np.maximum(known.times, 1e-300))
-    if len(set(column.codes)) == 1:
-        return 0.5 < shares.max() < 1
-    return shares.min() < 1 and (shares.max() > 0.1 or (shares.min() == 0 and not _few(column)))
-
-
-def is_above_times(column: Column, known: Known) -> bool:
-    if is_label(column) or column.words == {"age"} or not column.is_numeric:
-        return False
-    if "time" not in known.roles:
-        return False
-    both = (known.times > 0) & (column.values >= 0)
-    ratios = column.values[both] / known.times[both]
-    # The same times in another unit are a steady multiple.
-    return len(ratios) > 2 and 1 <= ratios.min() < 3 and np.ptp(ratios) > 0.02 * ratios.min()
-
-
-def _few(column: Column) -> bool:
-    return _whole(column) and len(column.distinct) < 3
-
-
-def _is_status(column: Column, known: Known) -> bool:
-    vocabulary = (
-        words.FAILED | words.CENSORED | words.END | words.START | words.LEFT | words.INTERVAL
-    )
-    sides = column.distinct <= {"left", "right"} | words.START - {"start"}  # a position, perhaps
-    return bool(column.distinct) and column.distinct <= vocabulary and not sides
-
-
-def _may_be_status(column: Column, known: Known) -> object:
-    marked = "time" in known.roles and any(str(c).endswith("+") for c in known.roles["time"].cells)
-    if marked or {"mode", "total", "survivors"} & set(known.roles) or column.words & words.LABELS:
-        return False
-    coded = column.holds(words.FAILED | words.CENSORED).mean() >= 0.4
-    phrases = any(f" {hint} " in f" {code} " for code in column.distinct for hint in words.SURVIVAL)
-    flags = column.distinct <= words.TRUE | words.FALSE | {"2", "-1", "x", "*"}
-    numbered = is_numbering(column) and column.words & (words.COUNTING | {"id"})
-    ends = column.distinct & words.END - {"e"}
-    return not numbered and (column.words & words.SURVIVAL or coded or phrases or flags or ends)
-
-
-def _looks_like_status(column: Column, known: Known) -> bool:
-    """Two kinds of row, or a word that comes once and last for each identifier."""
-    if is_label(column) or "time" not in known.roles:
-        return False
-    if len(set(column.codes)) == 2 < len(column.codes):
-        return (
-            not {"mode", "total", "survivors"} & set(known.roles)
-            and not np.isnan(known.times).any()
-        )
-    identifiers = [*known.others, *filter(None, [known.roles.get("system")])]
-    few = len(column.distinct) < 100
-    return few and any(
-        o is not column and o.repeats and _ends_each(o, column, known) for o in identifiers[:20]
-    )
-
-
-def _looks_like_systems(column: Column, known: Known) -> bool:
-    """Each value has several rows, of which just the latest is not a failure."""
-    status, system = known.roles.get("status"), known.roles.get("system")
-    if not status or (system and system.repeats) or not column.repeats:
-        return False
-    return _ends_each(column, status, known)
-
-
-def _ends_each(identifier: Column, marks: Column, known: Known) -> bool:
-    """Whether one mark comes once, and last, for each of several identifiers."""
-    rows = pd.DataFrame({"id": identifier.codes, "mark": marks.codes, "time": known.times})
-    last = rows.sort_values("time", kind="stable").groupby("id")["mark"].last()
-    return last.nunique() == 1 and marks.codes.count(last.iloc[0]) == len(last) > 1
-
-
-def _may_be_count(column: Column, known: Known) -> object:
-    named = column.words & (words.COUNTING | {"weight", "weights", "w", "wt", "fail", "replicates"})
-    in_kilograms = "(" in column.header and not column.words & words.COUNTING
-    numbers_rows = is_numbering(column) and (column.codes[0] == "1" or "weight" not in column.words)
-    labelled = column.words & words.LABELS or numbers_rows or in_kilograms
-    return named and _whole(column) and not labelled
-
-
-def _looks_like_counts(column: Column, known: Known) -> bool:
-    small = _whole(column) and (column.values.min() <= 5 or np.median(column.values) <= 20)
-    flags = column.distinct <= {"0", "1"}
-    return small and not flags and not is_label(column)
-
-
-def _is_entry(column: Column, known: Known) -> object:
-    if not (column.words & words.OPENING and _below_times(column, known)):
-        return False
-    # A start begins a watch if it belongs to a system, or comes with a stop and a status.
-    stops = "time" in known.roles and known.roles["time"].words & {"stop", "tstop", "exit"}
-    system = known.roles.get("system")
-    return "status" in known.roles and (stops or (system and system.repeats))
-
-
-def _is_lower_bound(column: Column, known: Known) -> object:
-    time = known.roles.get("time")
-    if time is None or not _below_times(column, known):
-        return False
-    open_ended = np.isnan(time.values).any() and time.words & words.CLOSING
-    return (column.words & words.LOWER and time.words & words.UPPER) or (
-        column.words & words.OPENING and open_ended
-    )
-
-
-def _may_be_earlier_age(*hints: str) -> Test:
-    def test(column: Column, known: Known) -> object:
-        named = column.words & {*hints, *words.OPENING} or "trun" in plain(column.header)
-        return named and _below_times(column, known) and np.nanmax(column.values) > 0
-
-    return test
-
-
-def _dates_under(names: frozenset[str]) -> Test:
-    return lambda column, known: (
-        "time" not in known.roles and column.words & names and column.is_dates
-    )
-
-
-def _may_be_time(column: Column, known: Known) -> object:
-    """An "age" may be no lifetime but a fact about the unit, as in medical records."""
-    named = role_of(column.header)[0] == "time" or "surv" in plain(column.header)
-    return _could_replace_age(column, known) and (named or plain(column.header).endswith("time"))
-
-
-def _could_replace_age(column: Column, known: Known) -> object:
-    is_age = "time" in known.roles and plain(known.roles["time"].header) == "age"
-    varied = column.is_numeric and np.all(column.values >= 0) and len(column.distinct) > 2
-    return is_age and varied and not is_label(column)
-
-
-def _may_be_total(column: Column, known: Known) -> object:
-    named = column.words & {"inspected", "tested", "total", "exposed", "risk"}
-    status = known.roles.get("status")  # a column headed "Failed" may hold counts
-    counted = "count" in known.roles or (status and _whole(status) and status.values.max() > 2)
-    return counted and named and _whole(column)
-
-
-def _may_be_survivors(column: Column, known: Known) -> object:
-    return "count" in known.roles and column.words & words.SURVIVAL and _whole(column)
-
-
-# A header that names a role outright (see `role_of`) gives it. These are the other ways.
-ROLES = {
-    "time": Role("the lifetimes", ask=_may_be_time, warn=_could_replace_age),
-    "status": Role("which units are censored", _is_status, _may_be_status, _looks_like_status),
-    "count": Role("how many units each row stands for", _never, _may_be_count, _looks_like_counts),
-    "system": Role("which system each row is for", warn=_looks_like_systems),
-    "after": Role(
-        "when each unit was last seen working",
-        _is_lower_bound,
-        _may_be_earlier_age("inspection", "inspected", "checked", "previous", "lower"),
-        _near_times,
-    ),
-    "entry": Role(
-        "the age at which watching began",
-        _is_entry,
-        _may_be_earlier_age("entry", "entered", "initial", "purchase", "acquisition"),
-        _near_times,
-    ),
-    "installed": Role("when each unit was installed", _dates_under(words.INSTALLED)),
-    "removed": Role("when each unit failed or was last seen", _dates_under(words.REMOVED)),
-    "mode": Role("how each unit failed"),
-    "group": Role("which group each unit is in"),
-    "total": Role("how many units there were in all", ask=_may_be_total),
-    "survivors": Role("how many units were still working", ask=_may_be_survivors),
-}
+def _bound_of(column: Column, roles: Roles) -> str:
+    """Say whether its header, beside the time's, makes a column a lower bound or an entry."""
+    time = roles["time"]
+    if not column.words & (words.LOWER | words.OPENING) or not is_below(column, time):
+        return ""
+    if column.words & words.LOWER and time.words & words.UPPER:
+        return "after"
+    if not column.words & words.OPENING:
+        return ""
+    if np.isnan(time.values).any() and time.words & words.CLOSING:
+        return "after"
+    is_watch = time.words & {"stop", "tstop", "exit"} or is_repeated(roles)
+    return "entry" if is_watch and "status" in roles else ""

@@ -10,6 +10,7 @@ from ..._common import require
 
 Source: TypeAlias = str | bytes | memoryview | os.PathLike | IO[Any]
 
+MOST_BYTES = 100_000_000
 WIDE = [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,6 +43,11 @@ def read_bytes(source: Source, limit: int) -> bytes:
     )
     # Text is marked as UTF-8, so that it is never decoded a second time as something else.
     return content.lstrip("\ufeff").encode("utf-8-sig") if isinstance(content, str) else content
+
+
+def rereadable(source: Any) -> Any:
+    """Read an open file into bytes, so that other readings of it can be tried."""
+    return read_bytes(source, MOST_BYTES) if hasattr(type(source), "read") else source
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:

@@ -1,13 +1,15 @@
 """A table, opened: a sample of every column to judge it by, and whole columns on request."""
 
 from array import array
-from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ..._common import plural, require
+import numpy as np
+
+from ..._common import Array, plural, require
 from . import vocabulary as words
-from .cells import Cell, Column, codes_of, decimal_mark
+from .cells import Cell, Column, decimal_mark
 from .grid import SPACES, Row, cells_at, grids
 from .layout import ColumnName, find_layout
 from .vocabulary import plain
@@ -33,32 +35,47 @@ class Table:
         self.layout = find_layout(grids(source, delimiter, encoding, sheet), first_header, decimal)
         self.headers, self.decimal = self.layout.headers, decimal
         self.sample = self._columns(self.layout.head)
-        self._marks: set[str] = set()
+        self.marks: set[str] = set()  # the decimal marks that were needed
+        self.parsed: dict[object, tuple[Array, Array]] = {}  # columns, as numbers
+        self._whole: dict[int, Column] = {}
+        self._too_wide: Row | None = None
+        self._last: list[Row] = []
 
     def _columns(self, rows: list[Row]) -> list[Column]:
-        numbers = [number for number, _ in rows]
-        return [Column(header, cells_at(rows, i), numbers) for i, header in enumerate(self.headers)]
+        numbers, columns = [number for number, _ in rows], []
+        for i, header in enumerate(self.headers):
+            is_unique = self.layout.named and self.headers.count(header) == 1
+            is_name = is_unique and header.isprintable() and header not in ("", "none")
+            columns.append(Column(header, cells_at(rows, i), numbers, header if is_name else i + 1))
+        return columns
 
     def collect(self, positions: dict[str, int]) -> dict[str, Column]:
-        """Go through the whole table, and return the columns at these positions.
+        """Return the whole columns at these positions."""
+        if missing := set(positions.values()) - set(self._whole):
+            self._read_through(missing)
+        is_strict = self.layout.grid.delimiter in (",", SPACES) or "status" not in positions
+        if self._too_wide and is_strict:
+            number, cells = self._too_wide
+            raise ValueError(
+                f"Row {number} has {len(cells)} cells under {len(self.headers)} headers. Give "
+                "every column a header, and put quotes round a number that holds the delimiter."
+            )
+        self._refuse_summaries(positions.get("time"))
+        return {role: self._whole[i] for role, i in positions.items()}
 
-        The sample then covers the whole table too, with rows for each value that is new.
-        """
-        numbers, width = array("l"), len(self.headers)
-        columns = {role: Column(self.headers[i], [], numbers) for role, i in positions.items()}
-        seen: dict[int, set[Cell]] = {i: set() for i in range(width) if i not in positions.values()}
-        strict = self.layout.grid.delimiter in (",", SPACES) or "status" not in positions
-        rows, kept, last = self.layout.rows(), list[Row](), list[Row]()
+    def _read_through(self, wanted: set[int]) -> None:
+        """Read these columns. The first time, extend the sample with rows for each new value."""
+        numbers, width, is_first = array("l"), len(self.headers), not self._whole
+        columns = {i: replace(self.sample[i], cells=[], rows=numbers) for i in wanted}
+        seen: dict[int, set[Cell]] = {
+            i: set() for i in range(width) if i not in wanted and is_first
+        }
+        rows, kept = self.layout.rows(), list[Row]()
         while piece := list(islice(rows, PIECE)):
-            if strict and (too_wide := [row for row in piece if len(row[1]) > width]):
-                number, cells = too_wide[0]
-                raise ValueError(
-                    f"Row {number} has {len(cells)} cells under {width} headers. Give every column "
-                    "a header, and put quotes round a number that holds the delimiter."
-                )
+            self._too_wide = self._too_wide or next((r for r in piece if len(r[1]) > width), None)
             numbers.extend([number for number, _ in piece])
-            for role, i in positions.items():
-                columns[role].cells += cells_at(piece, i)
+            for i, column in columns.items():
+                column.cells += cells_at(piece, i)
             examples = set(range(0, len(piece), PIECE // 4 if kept else 1))
             for i in [i for i in seen if len(seen[i]) < MOST_CODES]:
                 cells = cells_at(piece, i)
@@ -68,18 +85,28 @@ class Table:
                     examples.update([j for j, cell in enumerate(cells) if cell in new][:EXAMPLES])
                     examples.update(cells.index(cell) for cell in islice(new, MOST_CODES))
             kept += [piece[j] for j in sorted(examples)]
-            last = (last + piece)[-8:]
-        _refuse_summaries(
-            [*self.layout.head, *last], positions.get("time", 1), "part" not in positions
-        )
-        self.sample = self._columns(kept)
-        return columns
+            self._last = (self._last + piece)[-8:]
+        self._whole |= columns
+        if is_first and len(kept) > len(self.layout.head):
+            self.sample = self._columns(kept)
+
+    def _refuse_summaries(self, time: int | None) -> None:
+        """Refuse a row that is labelled as a total. A remark counts only if its row adds up."""
+        for number, cells in [*self.layout.head, *self._last]:
+            for i, cell in enumerate(cells):
+                if isinstance(cell, float) or not words.TOTALS.intersection(plain(cell).split()):
+                    continue
+                # "Grand total" is a summary, but a unit may be named "=SUM(A1:A3)" or "Sum 41".
+                is_first = i < (1 if time is None else time) and not any(map(str.isdigit, cell))
+                is_label = is_first and not self.sample[i].words & words.ASIDES
+                if is_label or (time is not None and _sums_up(self._whole[time], number)):
+                    raise ValueError(f"Row {number} looks like a summary, not a unit. Remove it.")
 
     def mark(self, column: Column) -> str:
         """Return the decimal mark of a column of numbers."""
         others = (cell for _, cells in self.layout.head for cell in cells)
         mark = self.decimal or decimal_mark(column, others, self.layout.grid.delimiter)
-        self._marks.add(mark)
+        self.marks.add(mark)
         return mark
 
     def describe(self, positions: dict[str, int], *more: str) -> str:
@@ -96,7 +123,7 @@ class Table:
         if grid.sheet:
             remarks.append(f"sheet {grid.sheet!r}")
         remarks += more
-        if "," in self._marks:
+        if "," in self.marks:
             remarks.append("decimal comma")
         if grid.encoding not in ("", "utf-8", "utf-8-sig"):
             remarks.append(f"encoding {grid.encoding}")
@@ -107,12 +134,10 @@ class Table:
         return "; ".join(remarks)
 
 
-def _refuse_summaries(rows: Iterable[Row], time: int, anywhere: bool) -> None:
-    for number, cells in rows:
-        labels = codes_of(
-            [cell for cell in cells if anywhere and isinstance(cell, str) and cell[:1] != "="]
-        )
-        # "Grand total" is a summary, but a unit may be named "=SUM(A1:A3)" or "Sum 41".
-        leading = [plain(cell) for cell in cells[:time] if not any(map(str.isdigit, str(cell)))]
-        total = words.TOTALS & {*labels, *" ".join(leading).split()}
-        require(not total, f"Row {number} looks like a summary, not a unit. Remove it.")
+def _sums_up(column: Column, number: int) -> bool:
+    """Whether a row has no number here, or the sum, mean or median of the rows above it."""
+    row = column.rows.index(number)
+    value, above = column.values[row], column.values[:row]
+    if row < 2 or np.isnan(value):
+        return bool(np.isnan(value) and column.is_numeric)
+    return bool(np.isclose(value, [above.sum(), above.mean(), np.median(above)], 0.005).any())

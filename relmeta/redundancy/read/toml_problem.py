@@ -1,6 +1,7 @@
 """Read a redundancy problem from TOML."""
 
 import difflib
+import json
 import os
 import tomllib
 from dataclasses import MISSING, fields
@@ -8,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..._common import require
-from ...data import Source, decode, read_bytes
+from ...data import Doubt, Source, decode, read_bytes
 from ..catalogue import Rules
 from ..parts import PartsProblem
 from ..problem import RESOURCES, RedundancyProblem, Subsystem
-from .parts_list import read_parts
+from .parts_list import read_parts_with_advice
 
 MOST_BYTES = 2_000_000  # far more than the largest problem allowed needs
 PARTS_KEYS = ["limits", "paths", *Rules._fields, "name", "decimal", "sheet"]
+PARTS_KEYS += ["delimiter", "mission_time", "parts_are"]
 
 
 def read_problem(source: Source, encoding: str | None = None) -> RedundancyProblem | PartsProblem:
@@ -46,7 +48,7 @@ def read_problem(source: Source, encoding: str | None = None) -> RedundancyProbl
         is_name = isinstance(source, str) and "\n" not in source
         is_path = is_name or isinstance(source, os.PathLike)
         folder = Path(str(source)).expanduser().parent if is_path else Path()
-        return read_parts(folder / document.pop("parts"), **document)
+        return read_parts_with_advice(folder / document.pop("parts"), document, _as_keys)
     needed = ["paths", "limits", "subsystem"]
     _check_keys(document, "The problem", needed, optional=["name", "mission_time"])
     limits, entries = document.pop("limits"), document.pop("subsystem")
@@ -58,6 +60,16 @@ def read_problem(source: Source, encoding: str | None = None) -> RedundancyProbl
     for number, entry in enumerate(entries, start=1):
         _check_keys(entry, f"Subsystem number {number}", needed, optional)
     return RedundancyProblem([Subsystem(**entry) for entry in entries], **limits, **document)
+
+
+def _as_keys(doubt: Doubt) -> str:
+    """Spell each reading as the lines to add to the file."""
+
+    def lines(changes: dict[str, Any]) -> str:
+        keys = [f"{key} = {json.dumps(value)}" for key, value in changes.items()]
+        return "\n    ".join(["# add at the top of the TOML file", *keys])
+
+    return doubt.spelled(lines)
 
 
 def _check_keys(table: Any, where: str, needed: list[str], optional: list[str]) -> None:
