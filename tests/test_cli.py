@@ -40,8 +40,7 @@ def test_the_conclusion_comes_first_and_carries_every_doubt(run, tmp_path):
     _, out, error = run("fit", path, "--report", report)
     for text in out, report.read_text("utf-8"):
         places = [
-            text.index(words)
-            for words in ("was not used", "What was read", "B10", "Models, best")
+            text.index(words) for words in ("was not used", "What was read", "B10", "Models, best")
         ]
         assert places == sorted(places) and not error
     assert "--group temperature --group-value 150\n" in out

@@ -60,7 +60,8 @@ class Clock:
         if lower := self.columns.get("after"):
             # With no lower bound a unit failed at any earlier age. With no upper one, it works.
             is_bound = plain(lower.header) not in words.LAST_SEEN and "status" not in self.columns
-            after[(np.isnan(after) & ~np.isnan(times) & is_bound) | lower.holds(["*"])] = 0
+            after[np.isnan(after) & ~np.isnan(times) & is_bound] = 0
+            after[np.array(lower.cells, dtype=object) == "*"] = 0
             times = np.where(np.isnan(times), after, times)
         until = self._moments("until") - origin
         times = np.where(np.isnan(times), until, times)

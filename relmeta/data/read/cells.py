@@ -138,6 +138,11 @@ class Column:
         return not np.isnan(self.values).all()
 
     @cached_property
+    def may_hold_intervals(self) -> bool:
+        text = "\n".join([cell for cell in self.cells if isinstance(cell, str)])
+        return any(sign in text for sign in (*"-<≤–t;([", "..", ", "))
+
+    @cached_property
     def is_whole(self) -> bool:
         """Whether it could hold counts."""
         return bool(np.all((self.values >= 0) & (self.values % 1 == 0) & (self.values < 1e7)))
@@ -181,10 +186,9 @@ def _marks(cells: Iterable[Cell]) -> tuple[dict[str, str], str | None]:
     proofs: dict[str, str] = {}
     doubtful = None
     # Only the pattern of digits and marks matters, and a long column has few patterns.
-    patterns = {
-        cell.translate(ALL_ONES): cell for cell in reversed(list(cells)) if isinstance(cell, str)
-    }
-    for cell in reversed(patterns.values()):
+    texts = [cell for cell in cells if isinstance(cell, str)][::-1]
+    patterns = "\0".join(texts).translate(ALL_ONES).split("\0")
+    for cell in reversed(dict(zip(patterns, texts, strict=False)).values()):
         if "," in cell or "." in cell:
             bare = _bare(cell)
             fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(bare)]
@@ -241,10 +245,9 @@ def numbers(column: Column, decimal: str, blank: float | None = None) -> tuple[A
 
 def split_intervals(column: Column) -> tuple[Column, Column] | None:
     """Turn cells such as <3 and 3-8 into a column of lower bounds and one of times."""
-    texts = [cell for cell in column.cells if isinstance(cell, str)]
     found = {}
-    for text in set(texts) if re.search(r"[-<≤–t;(\[]|\.\.|, ", "\n".join(texts)) else ():
-        if parts := INTERVAL.fullmatch(text[:80]):
+    for text in column.levels if column.may_hold_intervals else ():
+        if parts := INTERVAL.fullmatch(str(text)[:80]):
             pair = ("0", parts[1]) if parts[1] else (parts[2], parts[3])
             if is_number(pair[0]) and (is_number(pair[1]) or plain(pair[1]) in OPEN_ENDS):
                 found[text] = pair

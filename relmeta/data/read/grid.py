@@ -85,7 +85,8 @@ def cells_at(rows: list[Row], i: int) -> list[Cell]:
 def _numbered(rows: Iterable[Row]) -> Iterator[Row]:
     """Drop blank rows, and blank cells at the end of a row."""
     for number, cells in rows:
-        require(number <= MOST_ROWS + 2, TOO_MANY_ROWS)
+        if number > MOST_ROWS + 2:
+            raise ValueError(TOO_MANY_ROWS)
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
@@ -111,7 +112,7 @@ def _text_rows(packed: bytes, delimiter: str) -> Iterator[Row]:
                 ):
                     raise csv.Error("a quotation mark is not closed")
                 if start > 20 or not (len(cells) > 1 and RULE.fullmatch("".join(cells))):
-                    yield start, [cell.strip() for cell in cells]
+                    yield start, list(map(str.strip, cells))
                 start = reader.line_num + 1
         except csv.Error as error:
             raise ValueError(f"Row {start} cannot be read: {error}. Check its quotes.") from None

@@ -16,6 +16,7 @@ from .vocabulary import plain
 
 PIECE = 2000  # rows handled at a time; the whole of the first piece is in the sample
 MOST_CODES = 100  # a column with this many different values holds no status or unit
+AT_HAND = 5  # columns of numbers that are kept whole, in a role or not
 EXAMPLES = 100  # rows kept of each new value
 
 
@@ -52,7 +53,9 @@ class Table:
     def collect(self, positions: dict[str, int]) -> dict[str, Column]:
         """Return the whole columns at these positions."""
         if missing := set(positions.values()) - set(self._whole):
-            self._read_through(missing)
+            # Other columns of numbers may be tried in a role: spare them a pass of their own.
+            numeric = [i for i, column in enumerate(self.sample) if column.is_numeric]
+            self._read_through(missing, set(numeric[:AT_HAND]) - set(self._whole))
         is_strict = self.layout.grid.delimiter in (",", SPACES) or "status" not in positions
         if self._too_wide and is_strict:
             number, cells = self._too_wide
@@ -63,10 +66,10 @@ class Table:
         self._refuse_summaries(positions.get("time"))
         return {role: self._whole[i] for role, i in positions.items()}
 
-    def _read_through(self, wanted: set[int]) -> None:
+    def _read_through(self, wanted: set[int], at_hand: set[int]) -> None:
         """Read these columns. The first time, extend the sample with rows for each new value."""
         numbers, width, is_first = array("l"), len(self.headers), not self._whole
-        columns = {i: replace(self.sample[i], cells=[], rows=numbers) for i in wanted}
+        columns = {i: replace(self.sample[i], cells=[], rows=numbers) for i in wanted | at_hand}
         seen: dict[int, set[Cell]] = {
             i: set() for i in range(width) if i not in wanted and is_first
         }
