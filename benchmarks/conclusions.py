@@ -162,7 +162,7 @@ def cpu_seconds(folder, path):
 
 
 def cost():
-    """The least of three runs, turn about with the last release."""
+    """The lesser of two runs, turn about with the last release."""
     catalogue, rng = rm.datasets.catalogue(), np.random.default_rng(SEED)
     records = catalogue.index[catalogue["kind"].isin(["lifetimes", "events"])]
     paths = [ROOT / "data" / f"{name}.csv" for name in records]
@@ -178,7 +178,7 @@ def cost():
             paths.append(Path(folder) / f"{name}.csv")
             truth.simulate(rng).to_frame().to_csv(paths[-1], index=False)
         for path in paths:
-            runs = [[cpu_seconds(each, path) for each in (released, ROOT)] for _ in range(3)]
+            runs = [[cpu_seconds(each, path) for each in (released, ROOT)] for _ in range(2)]
             before, now = np.min(runs, axis=0)
             rows[path.stem] = {"released": before, "extra": now - before, "ratio": now / before}
     return pd.DataFrame(rows).T.round(2)

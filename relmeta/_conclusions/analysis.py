@@ -42,7 +42,13 @@ def of_fit(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | None) -
         answer = [ageing.on_the_trend(data, trends, answers), *systems.on_the_mtbf(data, answers)]
         if answers.differ:
             misfit = systems.on_the_machines(data, answers) + misfit
-            tables = {"Machines, worst first": systems.machines(data, answers)} | tables
+            machines = systems.machines(data, answers)
+            which = (
+                ""
+                if len(machines) == len(data.ends)
+                else f": the {len(machines)} that stand out most"
+            )
+            tables = {f"Machines, worst first{which}": machines} | tables
     else:
         answer = [ageing.on_the_hazard(data, _weibull(fit, comparison))]
         answer += lives.on_the_lives(data, answers)

@@ -21,8 +21,8 @@ def on_the_mtbf(data: Events, answers: Answers) -> list[str]:
         since, count, time = recent_stretch(data.sample)
         mtbf = with_interval(answers.from_the_record.loc["mtbf"], data.unit)
         sentences.append(
-            f"Since {age(since, data.unit)} there have been {count:,.0f} failures, in "
-            f"{amount(time, data.unit)} of running. So the recent mean time between "
+            f"Since {age(since, data.unit)} there have been {count:,.0f} failures, in a running "
+            f"time of {amount(time, data.unit)}. So the recent mean time between "
             f"failures{whose} is {mtbf}."
         )
     if answers.fleet is not None and not answers.differ:
@@ -31,8 +31,8 @@ def on_the_mtbf(data: Events, answers: Answers) -> list[str]:
         )
     elif answers.fleet is not None:
         sentences.append(
-            f"The interval allows for the scatter between the {answers.fleet.size} machines. For "
-            "any one of them, see the table of machines."
+            f"The interval allows for the scatter between the {answers.fleet.size} machines. The "
+            "table of machines has their own figures."
         )
     return sentences
 
@@ -60,8 +60,8 @@ def on_the_machines(data: Events, answers: Answers) -> list[str]:
     order = np.argsort(-np.abs(fleet.residuals), kind="stable")
     standing_out = [order[0], *(i for i in order[1:NAMED] if abs(fleet.residuals[i]) > 2)]
     cases = [
-        f"{data.names[i]} had {plural(data.counts[i], 'failure')} where its share is "
-        f"{figure(fleet.expected[i])}"
+        f"{data.names[i]} had {plural(data.counts[i], 'failure')} where "
+        f"{figure(fleet.expected[i])} would be its share"
         for i in standing_out
     ]
     return [*sentences, f"Furthest from the rest: machine {'; machine '.join(cases)}."]
