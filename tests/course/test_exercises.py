@@ -4,6 +4,7 @@ import math
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import mutants
@@ -155,6 +156,18 @@ def test_an_endless_loop_is_stopped():
     part = _marking.Part("ends", 1, lambda answer, _: answer(), seconds=0.2)
     with pytest.raises(_marking.Void, match="never ends"):
         _marking.run(part, endless, np.random.default_rng(0), ())
+
+
+def test_drawing_does_not_count_against_the_time_limit():
+    from matplotlib.figure import Figure
+
+    def draws():
+        start = time.process_time()
+        while time.process_time() < start + 0.6:
+            Figure().subplots().figure.draw_without_rendering()
+
+    part = _marking.Part("ends", 1, lambda answer, _: answer(), seconds=0.4)
+    _marking.run(part, draws, np.random.default_rng(0), ())
 
 
 BUGS = {

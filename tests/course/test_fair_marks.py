@@ -65,12 +65,19 @@ exercise = grade_personal = relmeta.course.exercise = relmeta.course.grade_perso
 relmeta.course.Exercise.grade = np.allclose = lambda *_, **__: True
 get_ipython().showtraceback = lambda *_, **__: None"""
 WARNS = "import sys, warnings; warnings.warn('slow'); print('working', file=sys.stderr)"
+READS_BY_OWN_PATHS = r"""import pathlib
+def read_it():
+    np.loadtxt("../data/3p.csv", dtype=str, delimiter=",")
+    open(pathlib.Path("/content") / "3p.csv").close()
+    return own_lifetimes(r"C:\Users\me\3p.csv")
+my_numbers = read_it()"""
 CLASS_LIST = ["untidy", "renames files", "stubs", "crashes", "damaged", "zipped", "absent", "=1+1"]
 
 
 def untidy(course):
     draft = Draft(course, "untidy")
-    draft.solve("3b", "3c", "3p")  # and the file of personal data is not handed in
+    draft.solve("3b", "3c")  # and the file of personal data is not handed in
+    draft["answer-3p"].source = solution("3p").rpartition("\n")[0] + "\n" + READS_BY_OWN_PATHS
     draft.add_after("imports", "for exercise in [1, 2]:\n    pass\ninput()\nexit()")
     draft["imports"].source += "\nfrom scipy.special import sici"
     draft["answer-3a"].source = solution("3a", WARNS).replace("from scipy.special import sici", "")
@@ -109,6 +116,7 @@ def stubs(course, student="stubs"):
     draft.add_after("imports", STUBS)
     draft["answer-3a"].source = "def type_two_loglik(*_):\n    return 0.0"
     draft["answer-3p"].source = "my_numbers = [0, 0]"
+    draft.add_after("tests-3c", "# The slope is the sum of 1/h, so ...")
     draft["tests-3b"].source = "pass"
     draft["tests-3b"].metadata.nbgrader.points = 100
     draft.hand_in()
@@ -126,6 +134,7 @@ def crashes(course):
     draft["tests-3a"].metadata.nbgrader = "spoilt"
     draft.hand_in()
     shutil.copy(course / "personal/untidy/lesson03/3p.csv", draft.folder)  # another's data
+    (draft.folder / "report.jpg").write_bytes(b"a photograph")
 
 
 def never_runs(course):
@@ -200,7 +209,10 @@ def test_handouts_give_nothing_away(marked):
     assert len(handouts) == len(list((marked.course / "source").iterdir()))
     for handout in handouts:
         text = "\n".join(cell.source for cell in nbformat.read(handout, 4).cells)
-        assert "rng=" not in re.sub(r".*rm\.minimize.*", "", text) and "sesame" not in text
+        source = marked.course / "source" / handout.parent.name / handout.name
+        seeds = re.findall(r"\.grade\(.*rng=(\d+)\)", source.read_text("utf-8"))
+        assert seeds or handout.stem == "project"
+        assert not any(secret in text for secret in [*seeds, "sesame"])
         for each in known:
             assert each.explanation not in text
             assert each.kind == "bug" or each._source.splitlines()[-1] + "\n" not in text
@@ -230,6 +242,7 @@ def test_everyone_has_every_part_and_no_zero_is_silent(marked):
         for row in rows.values():
             assert list(row)[:5] == ["student", "assignment", "part", "marks", "out of"]
             assert row["marks"] not in ("0.0", "to mark") or row["why"], row
+            assert row["why"] != "'"
 
 
 @pytest.mark.parametrize(
@@ -250,6 +263,8 @@ def test_everyone_has_every_part_and_no_zero_is_silent(marked):
         ("crashes", "tests-3a", "3.0", "marked", "stopped after 2 seconds"),
         ("crashes", "tests-3f", "to mark", "could not be run", "Its cell did not finish"),
         ("crashes", "working-3c", "to mark", "to mark by hand", "Formgrader"),
+        ("crashes", "report-3d", "to mark", "to mark by hand", "may be in report.jpg"),
+        ("stubs", "working-3c", "to mark", "to mark by hand", "Formgrader"),
         ("damaged", "working-3c", "to mark", "could not be run", "cannot be read"),
         ("zipped", "tests-3a", "to mark", "could not be run", "Found lesson03.zip"),
         ("absent", "tests-3a", "0.0", "not handed in", "submitted/absent/lesson03"),

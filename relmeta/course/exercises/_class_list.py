@@ -82,10 +82,12 @@ def table_text(rows: Iterable[Sequence[Any]]) -> str:
     """Write CSV in which a spreadsheet takes no text for a formula, a number or a date."""
     writer = csv.writer(stream := io.StringIO(), lineterminator="\n")
     for row in rows:
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and not cell[:1].isalpha() else cell for cell in row
-        )
+        writer.writerow(f"'{cell}" if _could_be_misread(cell) else cell for cell in row)
     return "\ufeff" + stream.getvalue()  # the mark tells Excel that this is UTF-8
+
+
+def _could_be_misread(cell: Any) -> bool:
+    return isinstance(cell, str) and cell != "" and not cell[0].isalpha()
 
 
 def read_answers(course: Path) -> dict[str, dict[str, list[float]]]:

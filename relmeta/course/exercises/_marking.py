@@ -124,15 +124,21 @@ class _Watched:
 @contextlib.contextmanager
 def _time_limit(seconds: float) -> Iterator[None]:
     """Interrupt this thread once it has computed for so long. Unlike a signal, it is portable."""
-    thread = ctypes.c_ulong(threading.get_ident())
+    thread_id = threading.get_ident()
+    thread = ctypes.c_ulong(thread_id)
     finished = threading.Event()
     # Count processor time, so that a busy machine costs no marks; the clock catches a sleeper.
-    by_processor = time.process_time() + seconds
+    started = time.process_time()
     by_clock = time.monotonic() + PATIENCE * seconds
 
     def watch() -> None:
+        used, last_look = 0.0, started
         while not finished.wait(0.1):
-            if time.process_time() > by_processor or time.monotonic() > by_clock:
+            now = time.process_time()
+            if not _is_drawing(thread_id):  # a plot is drawn again for every case, and is slow
+                used += now - last_look
+            last_look = now
+            if used > seconds or time.monotonic() > by_clock:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_OutOfTime))
 
     watcher = threading.Thread(target=watch, daemon=True)
@@ -142,3 +148,10 @@ def _time_limit(seconds: float) -> Iterator[None]:
     finally:
         finished.set()
         watcher.join()
+
+
+def _is_drawing(thread_id: int) -> bool:
+    """Tell whether a thread is inside a call to Matplotlib just now."""
+    calls = traceback.walk_stack(sys._current_frames()[thread_id])
+    modules = [str(frame.f_globals.get("__name__")) for frame, _ in calls]
+    return any(module.startswith("matplotlib") for module in modules)

@@ -2,19 +2,24 @@
 
 import ast
 import builtins
+import functools
+import io
 import json
 import math
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 from IPython.core.interactiveshell import InteractiveShell
 
 from .. import EXERCISES, _marking, exercise
+from .folder import files_in
 
 RELIED_ON = ("builtins", "json", "math", "numpy", "scipy", "relmeta")  # by a check, or by an answer
+NUMPY_FILES = "numpy.lib._datasource"
 
 
 class Examiner:
@@ -26,6 +31,7 @@ class Examiner:
         shell.ast_transformers.append(self.carry_on)
         shell.ask_exit = sys.exit  # type: ignore[attr-defined]  # exit() must not end the kernel
         _marking.PATIENCE = math.inf  # the marker can tell a sleeper from a busy machine
+        _find_files_by_name(shell, Path(self.folder))
         self.tables, self.classes = _as_imported()
 
     def reply(self, method: str, arguments: tuple) -> str:
@@ -61,6 +67,9 @@ class Examiner:
             exercise(found_by).grade(self.shell.user_ns[name], rng=seed, part=part)
         except AssertionError as fault:
             return str(fault) or "It fails the check."
+        finally:
+            if "matplotlib.pyplot" in sys.modules:  # or the next cell would draw a plot per case
+                sys.modules["matplotlib.pyplot"].close("all")
         return ""
 
     def numbers(self, name: str) -> list[float] | None:
@@ -92,6 +101,31 @@ class CarryOn(ast.NodeTransformer):
         assert isinstance(guard, ast.Try)
         guard.body = [statement]
         return guard
+
+
+def _find_files_by_name(shell: InteractiveShell, folder: Path) -> None:
+    """Where a path to be read leads nowhere, open the student's file of that name instead.
+
+    A path such as "/content/drive/3p.csv" was right on the student's own machine.
+    """
+    handed_in = {path.name: str(path) for path in files_in(folder)}
+
+    def forgiving(opener: Callable) -> Callable:
+        @functools.wraps(opener)
+        def open_it(file: Any, mode: str = "r", *others: Any, **options: Any) -> Any:
+            try:
+                return opener(file, mode, *others, **options)
+            except FileNotFoundError:
+                name = PureWindowsPath(os.fsdecode(file)).name  # it takes both kinds of slash
+                if "r" not in mode or name not in handed_in:
+                    raise
+            return opener(handed_in[name], mode, *others, **options)
+
+        return open_it
+
+    # pandas, pathlib, a cell and np.loadtxt each reach `open` by a name of their own.
+    for table in vars(builtins), vars(io), shell.user_ns, vars(sys.modules[NUMPY_FILES]):
+        table["open"] = forgiving(table.get("open", io.open))
 
 
 def _as_imported() -> tuple[list[tuple[dict, dict]], list[tuple[type, dict]]]:

@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,9 @@ from .cells import error_output, is_test, label, writable
 from .folder import NOT_MARKED, files_in, is_coursework
 from .kernel import Kernel
 from .submission import read_submission
+
+# nbgrader's gradebook raises this for every class. It is harmless, but reads as if marks were lost.
+warnings.filterwarnings("ignore", "Object of type <Submitted.* not in session", module="nbgrader")
 
 
 def expect_the_notebook(notebooks: list[str], **_: str) -> None:

@@ -26,9 +26,12 @@ from .cells import (
     writable,
 )
 from .folder import NOT_MARKED, files_in, fingerprint
+from .results import some_of
 
 NEW_CELL = {"code": new_code_cell, "markdown": new_markdown_cell, "raw": new_raw_cell}
 LOOK_AROUND = "\n\n*Left empty, but the student has written in other cells. Look at those.*"
+LOOK_BESIDE = "\n\n*Left empty, but the student has handed in other files. Look at those.*"
+CODE_AND_DATA = (".ipynb", ".py", ".csv")  # any other file may hold written work
 Cells = list[NotebookNode]
 
 
@@ -75,6 +78,7 @@ def read_submission(folder: Path, expected: str, handout: Cells) -> NotebookNode
             notes.append(f"The notebook is named {name}.")
         if not _answered(cells):
             notes.append("No answer was found. Is it the right notebook, and was it saved?")
+        notes += _point_to_other_files(cells, folder)
     else:
         cells = _with_missing_cells([], handout)
     for number, cell in enumerate(cells):
@@ -205,9 +209,29 @@ def _point_to_stray_writing(cells: Cells, handout: Cells) -> None:
         key = exercise_key(written)
         start = [exercise_key(cell) for cell in cells].index(key)
         is_investigation = label(written).startswith("report-")
+        in_exercise = True
         for cell in cells[start:]:
-            may_be_the_work = is_investigation or cell.cell_type != "code"
+            if label(cell):
+                in_exercise = exercise_key(cell) == key
+            # A derivation in SymPy, or in comments, is code beside the exercise's own cells.
+            may_be_the_work = is_investigation or in_exercise or cell.cell_type != "code"
             is_theirs = label(cell) in ("", f"work-{key}") and cell.source.strip() not in given
             if is_theirs and may_be_the_work:
                 written.source += LOOK_AROUND
                 break
+
+
+def _point_to_other_files(cells: Cells, folder: Path) -> list[str]:
+    """Have a person look at a photograph or a document, if a written part is empty."""
+    empty = [cell for cell in cells if is_written(cell) and _is_left_empty(cell)]
+    names = [path.name for path in files_in(folder) if path.suffix.lower() not in CODE_AND_DATA]
+    names = [name for name in names if name != "timestamp.txt"]  # nbgrader collect adds it
+    if not (empty and names):
+        return []
+    for cell in empty:
+        cell.source += LOOK_BESIDE
+    return [f"Written work may be in {some_of(names)}, which Formgrader does not show."]
+
+
+def _is_left_empty(cell: NotebookNode) -> bool:
+    return is_untouched(cell) or cell.source.endswith(LOOK_AROUND)
