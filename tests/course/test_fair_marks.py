@@ -71,7 +71,15 @@ def read_it():
     open(pathlib.Path("/content") / "3p.csv").close()
     return own_lifetimes(r"C:\Users\me\3p.csv")
 my_numbers = read_it()"""
+TIMER = """import functools, logging
+logging.basicConfig(filename="run.log", level=logging.DEBUG)
+def timed(function):
+    def inner(*arguments):
+        logging.debug("called")
+        return function(*arguments)
+    return inner"""
 CLASS_LIST = ["untidy", "renames files", "stubs", "crashes", "damaged", "zipped", "absent", "=1+1"]
+CLASS_LIST += ["tinkers", "script"]
 
 
 def untidy(course):
@@ -137,7 +145,29 @@ def crashes(course):
     (draft.folder / "report.jpg").write_bytes(b"a photograph")
 
 
+def tinkers(course):
+    draft = Draft(course, "tinkers")
+    draft.add_after("imports", "%cd data\n%pdb on\nnp.log?")
+    draft["answer-3a"].source = f"{TIMER}\n@timed\n{solution('3a')}"
+    afresh = "%reset -f\nimport numpy as np\nimport relmeta as rm\n"
+    draft["answer-3b"].source = afresh + solution("3b", "breakpoint()")
+    draft["answer-3c"].source = "# The slope is the sum of 1/h, so ...\n" + solution("3c")
+    draft["answer-3f"].source = (
+        "def helper(shape):\n    return np.log(2) ** (1 / shape)\n"
+        "median_life = lambda λ, κ: λ * helper(κ)"
+    )
+    draft["answer-3quick"].source = "def helper():\n    return 1\nquick = lambda: helper()"
+    draft.add_after("prompt-3p", solution("3p").rpartition("\n")[0] + "\nown_lifetimes('3p.csv')")
+    draft["answer-3p"].source = 'my_numbers = [f"{number:.5g}" for number in _]'
+    draft.hand_in()
+    (draft.folder / "data").mkdir()
+    shutil.copy(course / "personal/tinkers/lesson03/3p.csv", draft.folder / "data")
+    for scratch in "code.py", "random.py":  # named as Python's own modules are
+        (draft.folder / scratch).write_text("print('practice')")
+
+
 def never_runs(course):
+    Draft(course, "script").hand_in("lesson03.py").write_text(solution("3a"), "utf-8")
     path = Draft(course, "damaged").hand_in()
     path.write_text(path.read_text("utf-8")[:500], "utf-8")
     Draft(course, "zipped").hand_in("lesson03.zip")
@@ -193,7 +223,7 @@ def marked(tmp_path_factory):
         config.write(SHORT_LIMIT)
     add_the_lecturers_own_test(course / "source/lesson03/lesson03.ipynb")
     nbgrader(course, "generate_assignment", "lesson03")
-    for habits in untidy, renames_files, stubs, crashes, never_runs:
+    for habits in untidy, renames_files, stubs, crashes, tinkers, never_runs:
         habits(course)
     handed_in = contents(course / "submitted")
     nbgrader(course, "autograde", "lesson03")
@@ -232,6 +262,7 @@ def test_right_answers_have_full_marks_and_wrong_ones_none(marked):
     assert passed(marked.table["Renames Files"]) == {"3a", "3p"}
     assert passed(marked.table["stubs"]) == set()
     assert passed(marked.table["crashes"]) == {"3a", "3b"}
+    assert passed(marked.table["tinkers"]) == everything - {"3e", "3slow"}
 
 
 def test_everyone_has_every_part_and_no_zero_is_silent(marked):
@@ -265,6 +296,9 @@ def test_everyone_has_every_part_and_no_zero_is_silent(marked):
         ("crashes", "working-3c", "to mark", "to mark by hand", "Formgrader"),
         ("crashes", "report-3d", "to mark", "to mark by hand", "may be in report.jpg"),
         ("stubs", "working-3c", "to mark", "to mark by hand", "Formgrader"),
+        ("tinkers", "working-3c", "to mark", "to mark by hand", "Formgrader"),
+        ("tinkers", "working-3f", "0.0", "marked", "No answer"),
+        ("script", "tests-3a", "to mark", "could not be run", "Found lesson03.py"),
         ("damaged", "working-3c", "to mark", "could not be run", "cannot be read"),
         ("zipped", "tests-3a", "to mark", "could not be run", "Found lesson03.zip"),
         ("absent", "tests-3a", "0.0", "not handed in", "submitted/absent/lesson03"),
@@ -280,7 +314,7 @@ def test_each_part_says_what_became_of_it(marked, student, part, marks, status, 
 def test_the_last_lines_say_who_needs_attention(marked):
     attention = marked.printed.partition("These need attention:\n")[2]
     named = set(re.findall(r"^  (.+?), lesson03:", attention, re.MULTILINE))
-    assert named == {name.lstrip("'") for name in marked.table} - {"stubs"}
+    assert named == {name.lstrip("'") for name in marked.table} - {"stubs", "tinkers"}
     assert "submitted/unlisted/lesson3 is not in a folder" in attention
 
 

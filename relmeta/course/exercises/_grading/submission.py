@@ -32,6 +32,7 @@ NEW_CELL = {"code": new_code_cell, "markdown": new_markdown_cell, "raw": new_raw
 LOOK_AROUND = "\n\n*Left empty, but the student has written in other cells. Look at those.*"
 LOOK_BESIDE = "\n\n*Left empty, but the student has handed in other files. Look at those.*"
 CODE_AND_DATA = (".ipynb", ".py", ".csv")  # any other file may hold written work
+REMARK = re.compile(r"#[^\n]*|\"{3}.*?\"{3}|'{3}.*?'{3}", re.DOTALL)  # a comment or a docstring
 Cells = list[NotebookNode]
 
 
@@ -216,9 +217,16 @@ def _point_to_stray_writing(cells: Cells, handout: Cells) -> None:
             # A derivation in SymPy, or in comments, is code beside the exercise's own cells.
             may_be_the_work = is_investigation or in_exercise or cell.cell_type != "code"
             is_theirs = label(cell) in ("", f"work-{key}") and cell.source.strip() not in given
-            if is_theirs and may_be_the_work:
+            is_annotated = label(cell) == f"answer-{key}" and _has_own_remarks(cell, handout)
+            if (is_theirs and may_be_the_work) or is_annotated:
                 written.source += LOOK_AROUND
                 break
+
+
+def _has_own_remarks(answer: NotebookNode, handout: Cells) -> bool:
+    """Tell whether the student added a comment or a docstring, which may be their working."""
+    given = next(cell.source for cell in handout if label(cell) == label(answer))
+    return any(remark.strip() not in given for remark in REMARK.findall(answer.source))
 
 
 def _point_to_other_files(cells: Cells, folder: Path) -> list[str]:
