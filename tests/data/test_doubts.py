@@ -149,6 +149,28 @@ def test_records_of_dates(table, options, expected):
             {"until": 2020},
             rm.Lifetimes([10, 15], [0, 1]),
         ),
+        # Layouts
+        ("System,Event,Time\n1,S,0\n1,F,50\n1,E,200", {}, rm.Events([[50]], [200])),
+        (
+            "Life test\nTest time;2000\nRig;AB\nNo;Nf;Result\n1;500;F\n2;2000;S\n3;950;F",
+            {},
+            rm.Lifetimes([500, 2000, 950], [0, 1, 0]),
+        ),
+        (
+            "Hours at inspection,Finding\n500,No crack\n900,Cracked\n1300,No crack",
+            {},
+            rm.Lifetimes([500, 900, 1300], [1, 0, 1], after=[NAN, 0, NAN]),
+        ),
+        (
+            "Install SMU,Removal SMU,Current SMU\n100,900,2000\n900,,2000\n50,,700",
+            {},
+            rm.Lifetimes([800, 1100, 650], [0, 1, 1]),
+        ),
+        (
+            "time,Status,Reason\n5,Retired,Failure\n8,Retired,Upgrade\n9,In service,",
+            {},
+            rm.Lifetimes([5, 8, 9], [0, 1, 1]),
+        ),
         (
             "Installed,Failure date,Last seen\n2020-01-01,2020-01-09,\n2020-01-02,,2020-01-05",
             {},
@@ -159,7 +181,18 @@ def test_records_of_dates(table, options, expected):
 def test_the_true_reading_is_offered(table, options, truth):
     record, message = ask(table, **options)
     assert rows_of(truth) in map(rows_of, offered(message, table) if message else [record])
-    assert message or "ignore" in options
+    assert message or "ignore" in options or table.startswith("Life test")
+
+
+def test_a_time_of_day_joins_its_date_but_a_duration_does_not():
+    table = "Machine,Date,{}\nA,2023-01-05,06:00\nA,2023-01-09,18:00"
+    assert rm.read_data(table.format("Time"), **YEAR).times.tolist() == [4.25, 8.75]
+    assert rm.read_data(table.format("Downtime"), **YEAR).times.tolist() == [4, 8]
+
+
+def test_an_old_register_may_have_lost_its_early_failures():
+    table = "In,Out\n1980-01-01,2016-03-01\n1985-01-01,2018-01-01\n1990-05-01,2019-03-01"
+    assert "since='2016-02-29'" in ask(table)[1]
 
 
 def test_a_doubt_that_cannot_matter_is_not_raised():
@@ -181,6 +214,7 @@ def test_a_stress_that_differs_for_every_unit_is_named_a_covariate():
         ("Week,Failures\n1,7\n2,4\n3,5", {}, "per period cannot be fitted"),
         ("Month,Failures\n2023-01,7\n2023-02,4\n2023-03,9", {}, "per period cannot be fitted"),
         ("Year,Failures\n2019,7\n2020,4\n2021,9", {}, "per period cannot be fitted"),
+        ("Month,Hours run,Failures\n2024-01,700,3\n2024-02,650,5", {}, "per period cannot be"),
         (RECORDS / "right-truncated.csv", {}, "right truncation"),
         (RECORDS / "dated-log.csv", YEAR | {"until": "2023-12-01"}, "Row 6.*after until="),
         (RECORDS / "dated-log.csv", YEAR | {"since": "2023-03-01"}, "Row 2.*before"),

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 Options = dict[str, Any]
 MOST_OFFERS = 12  # more would not be read
+FEW_OFFERS = 3  # beyond these, a far-fetched reading is not offered
+FAR_FETCHED = 16  # times less likely than the second offer, since the first may be the one read
 MOST_TRIALS = 200
 QUOTED = r"'(?:[^'\\\n]|\\.)*'" + r'|"(?:[^"\\\n]|\\.)*"'
 
@@ -16,10 +18,21 @@ class Reading(NamedTuple):
 
     words: str = ""
     options: Options = {}
+    odds: int = 1  # against it, roughly; they only put the offers in order
 
     def plus(self, other: "Reading") -> "Reading":
         words = "; ".join(filter(None, [self.words, other.words]))
-        return Reading(words, merged(self.options, other.options))
+        return Reading(words, merged(self.options, other.options), self.odds * other.odds)
+
+    def in_full(self) -> str:
+        """Return the words, with one clause at the end for all the columns that are left out."""
+        ignored = self.options.get("ignore", ())
+        names = [repr(name[:60]) if isinstance(name, str) else f"column {name}" for name in ignored]
+        last = f"we leave out {', '.join(names)}" if names else ""
+        return "; ".join(filter(None, [self.words, last]))
+
+    def less_likely(self, times: int) -> "Reading":
+        return self._replace(odds=self.odds * times)
 
 
 class Doubt(ValueError):
@@ -41,7 +54,7 @@ class Doubt(ValueError):
 
     def spelled(self, command: Callable[[Options], str]) -> str:
         """Return the doubt, then each reading with the command that gives it."""
-        lines = [f"- {words}:\n    {command(options)}" for words, options in self.rivals]
+        lines = [f"- {rival.words}:\n    {command(rival.options)}" for rival in self.rivals]
         return "\n".join([str(self), *lines])
 
 
@@ -52,6 +65,7 @@ class Outcome(NamedTuple):
     summary: str
     content: object  # equal for equal results
     doubts: list[Doubt]
+    variants: Iterable[Reading] = ()  # rest on facts outside the table, so they raise no doubt
 
 
 def merged(options: Options, changes: Options) -> Options:
@@ -113,12 +127,12 @@ def _follow(
     """
     offers: dict[object, Reading] = {}
     causes, obstacles, tried = set[str](), list[str](), list[Options]()
-    # A reading's rank is the product of its places in the lists that it was chosen from. So one
-    # question with many answers cannot crowd out the others.
-    queue = [(1, Reading(), "")]
+    queue = [(Reading(), "")]
     while queue and len(offers) < MOST_OFFERS and len(tried) < MOST_TRIALS:
-        queue.sort(key=lambda entry: entry[0])
-        rank, reading, cause = queue.pop(0)
+        queue.sort(key=lambda entry: entry[0].odds)
+        reading, cause = queue.pop(0)
+        if len(offers) >= FEW_OFFERS and reading.odds > FAR_FETCHED * [*offers.values()][1].odds:
+            break
         if reading.options in tried:
             continue
         tried.append(reading.options)
@@ -128,25 +142,31 @@ def _follow(
             outcome = error if isinstance(error, Doubt) else Doubt(str(error))
         if isinstance(outcome, Doubt):
             obstacles += [str(outcome)] if reading.options and not outcome.rivals else []
-            for place, branch in enumerate(_branches(reading, outcome), start=1):
-                queue.append((rank * place, branch, cause))
+            queue += [(branch, cause) for branch in _branches(reading, outcome.rivals, 1)]
         elif outcome.doubts:
             confirmed = reading
             for doubt in outcome.doubts:
                 confirmed = confirmed.plus(doubt.as_read or Reading())
-                for place, branch in enumerate(_branches(reading, doubt), start=2):
-                    queue.append((rank * place, branch, cause or str(doubt)))
-            queue.insert(0, (rank, confirmed, cause))
+                queue += [
+                    (each, cause or str(doubt)) for each in _branches(reading, doubt.rivals, 2)
+                ]
+            # What was in fact done is listed first, however unlikely it is.
+            queue.insert(0, (confirmed if reading.options else confirmed._replace(odds=1), cause))
         elif outcome.content not in offers:
-            opening = "If" if cause or isinstance(first, Doubt) else "As read, if"
-            words = f"{opening} {reading.words} ({outcome.summary})"
-            offers[outcome.content] = Reading(words, reading.options)
+            opening = "If" if cause or offers or isinstance(first, Doubt) else "As read, if"
+            words = f"{opening} {reading.in_full()} ({outcome.summary})"
+            offers[outcome.content] = reading._replace(words=words)
             causes.add(cause)
+            queue += [(branch, cause) for branch in _branches(reading, outcome.variants, 1)]
     return list(offers.values()), causes, obstacles[0] if obstacles and not offers else ""
 
 
-def _branches(reading: Reading, doubt: Doubt) -> list[Reading]:
-    """Add each rival to a reading, unless it would take back what that has said."""
-    branches = [reading.plus(rival) for rival in doubt.rivals]
+def _branches(reading: Reading, rivals: Iterable[Reading], first_place: int) -> list[Reading]:
+    """Add each rival to a reading, unless it would take back what that has said.
+
+    The odds grow with a rival's place, so one question with many answers crowds out no other.
+    """
+    in_order = sorted(map(reading.plus, rivals), key=lambda branch: branch.odds)
     said = {key: value for key, value in reading.options.items() if key not in ("ignore", "codes")}
-    return [branch for branch in branches if said.items() <= branch.options.items()]
+    branches = [branch for branch in in_order if said.items() <= branch.options.items()]
+    return [branch.less_likely(place) for place, branch in enumerate(branches, first_place)]

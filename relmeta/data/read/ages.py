@@ -9,9 +9,11 @@ from . import vocabulary as words
 from .advice import Doubt, Options, Reading
 from .cells import Column, numbers, split_intervals
 from .dates import day_comes_first, days
-from .roles import Roles, time_of
+from .roles import POSSIBLE, Roles, time_of
 from .table import Table
 from .vocabulary import plain
+
+YEAR = 365  # days
 
 
 class Clock:
@@ -101,13 +103,28 @@ class Clock:
             )
         return origin
 
-    def endings(self) -> list[Reading]:
-        """Suggest when watching stopped: for a log the year's end, or else the latest moment."""
+    def endings(self, later: bool = False) -> list[Reading]:
+        """Suggest when watching stopped: at the latest moment, or a round one that is `later`."""
         latest = np.fmax.reduce(np.fmax(self.moments, self._moments("installed")))
         if "until" in self.columns or not np.isfinite(latest):
             return []
         until = f"{latest:.15g}"
         if self.is_dated:
             day = np.datetime64(int(np.ceil(latest)), "D")
-            until = str((day.astype("M8[Y]") + 1).astype("M8[D]") if self.is_log else day)
+            next_year = (day.astype("M8[Y]") + 1).astype("M8[D]")
+            until = str(next_year if self.is_log or later else day)
+        elif later:
+            step = 10 ** np.floor(np.log10(latest) - 1)
+            until = f"{step * (latest // step + 1):.12g}"
         return [Reading(f"watching ended at {until} (correct that)", {"until": until})]
+
+    def late_beginnings(self) -> list[Reading]:
+        """Suggest when watching began, if most units went in a year before any came out."""
+        if not self.is_dated or self.is_log or {"since", "entry"} & set(self.columns):
+            return []
+        first = np.fmin.reduce(self.moments)
+        if not np.mean(self._moments("installed") < first - YEAR) > 0.5:
+            return []
+        since = str(np.datetime64(int(first) - 1, "D"))
+        text = f"removals were recorded only from {since} (correct that)"
+        return [Reading(text, {"since": since}, POSSIBLE)]

@@ -13,7 +13,7 @@ from . import vocabulary as words
 from .advice import Doubt, Options, Reading
 from .ages import Clock
 from .cells import Column
-from .doubts import AGES, GAPS, LIVES, REPAIRED
+from .rivals import AGES, GAPS, LIVES, REPAIRED, odds_against
 from .roles import Roles, in_role, is_repeated, left_out
 from .status import ENDING
 from .vocabulary import plain
@@ -49,7 +49,7 @@ def is_events(columns: Roles, unused: list[Column], clock: Clock, options: Optio
             raise Doubt("A system appears in several rows.", [*endings, AGES, GAPS, LIVES])
         return False
     if not repeated and "system" not in options:
-        _check_one_system(unused, system)
+        _check_one_system(unused, system, time)
     is_lone = not {"system", "status"} & set(columns)
     if "times_are" not in options and not clock.is_dated and (is_lone or words.GAPS & time.words):
         text = f"Column {time.header!r} could hold ages since the start, or gaps between failures."
@@ -57,12 +57,15 @@ def is_events(columns: Roles, unused: list[Column], clock: Clock, options: Optio
     return True
 
 
-def _check_one_system(unused: list[Column], system: Column | None) -> None:
+def _check_one_system(unused: list[Column], system: Column | None, time: Column) -> None:
     """Refuse to go on with one system, or one a row, if an unused column may tell them apart."""
     never = words.ASIDES | words.TRAITS | words.STRESSES if system else words.ASIDES
     varied = [c for c in unused if c.repeats and len(c.levels) > 1 and "" not in c.levels]
     if names := [column for column in varied if not (column.is_dates or column.words & never)]:
-        rivals = [in_role("system", column) for column in (*names, system) if column]
+        rivals = [
+            in_role("system", column).less_likely(odds_against("system", column, time))
+            for column in filter(None, (*names, system))
+        ]
         one = Reading("all rows are for one system", {"system": False})
         text = f"Column {names[0].header!r} may say which system each row is for."
         raise Doubt(text, [*rivals, one])

@@ -1,8 +1,9 @@
 """Find the table among the rows: its delimiter or sheet, and its header."""
 
+import re
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 
 from ..._common import require
 from . import vocabulary as words
@@ -14,6 +15,7 @@ from .vocabulary import plain
 from .workbook import MOST_ROWS, TOO_MANY_ROWS
 
 MOST_COLUMNS = 2000
+TIME_OF_DAY = re.compile(r"(?i)([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?( ?[ap]m)?")
 ColumnName = Hashable  # a header, a position from 1, False for none, None to detect
 
 
@@ -98,9 +100,41 @@ def find_layout(options: list[Grid], time: ColumnName, decimal: str | None) -> L
         if len(names) > 1:
             rivals = [Reading(f"the sheet is {name!r}", {"sheet": name}) for name in names]
             raise Doubt(f"The sheets {', '.join(map(repr, names))} all hold data.", rivals)
-    if any(each.grid.delimiter == "\t" and each.merit[0] and each.merit[3] for each in layouts):
+    divided = [each for each in layouts if each.merit[0] and each.merit[3]]
+    if any(each.grid.delimiter in ("\t", ";") for each in divided):
         layouts = [each for each in layouts if each.grid.delimiter != SPACES]
-    return max(layouts, key=lambda each: each.merit)
+    return _with_times_of_day(max(layouts, key=lambda each: each.merit))
+
+
+def _with_times_of_day(layout: Layout) -> Layout:
+    """Move each time of day into the date that stands before it."""
+    places = [i for i in range(1, len(layout.headers)) if _is_time_of_day(layout, i)]
+    if not places:
+        return layout
+
+    def joined(row: Row) -> Row:
+        number, cells = row[0], list(row[1])
+        for i in places:
+            if i < len(cells) and cells[i - 1] and TIME_OF_DAY.fullmatch(str(cells[i])):
+                # A workbook's dates come with a time of midnight.
+                date = str(cells[i - 1]).removesuffix(" 00:00:00")
+                cells[i - 1 : i + 1] = f"{date} {cells[i]}", ""
+        return number, cells
+
+    grid = layout.grid._replace(rows=lambda: map(joined, layout.grid.rows()))
+    return replace(layout, grid=grid, head=list(map(joined, layout.head)))
+
+
+def _is_time_of_day(layout: Layout, i: int) -> bool:
+    name = plain(layout.headers[i])
+    if words.has_phrase(name, words.DOWNTIME | words.UNITS | words.TIME - {"time", "zeit"}):
+        return False
+    pairs = zip(layout.column(i - 1), layout.column(i), strict=True)
+    filled = [(str(date).removesuffix(" 00:00:00"), str(time)) for date, time in pairs if time]
+    return bool(filled) and all(
+        DATE.match(date) and ":" not in date and TIME_OF_DAY.fullmatch(time)
+        for date, time in filled
+    )
 
 
 def _layout_of(grid: Grid, time: ColumnName) -> Layout:
@@ -118,7 +152,7 @@ def _layout_of(grid: Grid, time: ColumnName) -> Layout:
             require(len(listed) <= MOST_ROWS, TOO_MANY_ROWS)
             return Layout(column, ["time"], 0, 0, listed[:HEAD], True)
 
-    header = 0 if grid.has_header else _header_row(rows, time)
+    header = 0 if grid.has_header else _header_below_facts(rows) or _header_row(rows, time)
     if header is None:
         data = (i for i, (_, cells) in enumerate(rows) if any(map(looks_like_data, cells)))
         start = next(data, len(rows))
@@ -153,6 +187,16 @@ def _is_units(cells: list[Cell]) -> bool:
 
 def _names_a_time(cell: Cell, width: int) -> bool:
     return role_of(cell)[0] == "time" or (width > 1 and "date" in plain(cell).split())
+
+
+def _header_below_facts(rows: list[Row]) -> int | None:
+    """Return the row that heads a wider table, below facts such as "Test time; 500 h"."""
+    width = max((len(cells) for _, cells in rows[-20:]), default=0)
+    for i, ((_, cells), (_, below)) in enumerate(pairwise(rows)):
+        if len(cells) > 2 or any(map(looks_like_data, cells[:1])):
+            is_header = len(cells) >= width and not any(map(looks_like_data, cells))
+            return i if is_header and any(map(looks_like_data, below)) else None
+    return None
 
 
 def _header_row(rows: list[Row], time: ColumnName) -> int | None:

@@ -16,10 +16,11 @@ from ..events import Events
 from ..lifetimes import Lifetimes
 from .advice import Doubt, Options, Outcome, Reading, advise, as_call, merged
 from .cells import COMMA
-from .doubts import column_doubts, refuse_out_of_scope
+from .doubts import column_doubts
 from .layout import ColumnName
 from .records import make_record
 from .roles import ColumnWarning, Roles, assign_roles, in_role, listed, time_of
+from .scope import refuse_out_of_scope, refuse_whatever_the_roles
 from .sources import rereadable
 from .status import MEANINGS
 from .table import Table
@@ -229,6 +230,7 @@ def _read(table: Table, options: Options) -> Outcome:
     # In a long sorted table, a column may show what it means only far below the first rows.
     # Collecting the columns extends the sample to those rows, so the roles are given twice.
     for _ in range(2):
+        refuse_whatever_the_roles(table.sample, options)
         roles: Roles = {}
         try:
             unused = assign_roles(table.sample, options, roles)
@@ -242,7 +244,7 @@ def _read(table: Table, options: Options) -> Outcome:
         options = merged({"codes": dict.fromkeys(NEW, "start")}, options)
     doubts = column_doubts(roles, unused, options)
     try:
-        record, more = make_record(table, columns, unused, options)
+        record, more, variants = make_record(table, columns, unused, options)
     except ValueError as error:
         # A column that is in doubt may be just what was missing.
         rivals = [each for doubt in doubts for each in doubt.rivals if "group" not in each.options]
@@ -264,7 +266,8 @@ def _read(table: Table, options: Options) -> Outcome:
     else:
         arrays, oldest = list(record.rows), record.rows.times.max()
     content = hash(np.concatenate(arrays).tobytes())
-    return Outcome(record, f"{summary}; oldest {oldest:g} {unit}".strip(), content, more + doubts)
+    summary = f"{summary}; oldest {oldest:g} {unit}".strip()
+    return Outcome(record, summary, content, more + doubts, variants)
 
 
 def preview(source: Any, rows: int | None = 5, **options: Any) -> pd.DataFrame:

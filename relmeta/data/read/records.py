@@ -10,11 +10,11 @@ from ..._common import Array, require
 from ..events import Events
 from ..lifetimes import Lifetimes, Rows
 from . import vocabulary as words
-from .advice import Doubt, Options
+from .advice import Doubt, Options, Reading
 from .ages import Clock
 from .cells import Column, numbers
-from .doubts import MOST_GROUPS, groups_of
 from .histories import Log, has_rows_of, is_events, owners_of
+from .rivals import MOST_GROUPS, groups_of
 from .roles import Roles, is_repeated, left_out
 from .status import ENDING, FAILING, read_status
 from .table import Table
@@ -25,8 +25,8 @@ MOST_UNITS = 10_000_000
 
 def make_record(
     table: Table, columns: Roles, unused: list[Column], options: Options
-) -> tuple[Lifetimes | Events, list[Doubt]]:
-    """Return the record, and the doubts that its rows raise."""
+) -> tuple[Lifetimes | Events, list[Doubt], list[Reading]]:
+    """Return the record, the doubts that its rows raise, and how its watch may have differed."""
     columns = _one_group(columns, options)
     clock, system = Clock(table, columns, options), columns.get("system")
     events = is_events(columns, unused, clock, options)
@@ -50,13 +50,14 @@ def make_record(
 
     if events:
         record = _events(log, clock, options)
-        return record, doubts + log.doubts(record, clock, options)
+        variants = [] if np.isin(meanings, ENDING).any() else clock.endings(later=True)
+        return record, doubts + log.doubts(record, clock, options), variants
     if by_system:
-        return log.lives(), doubts
+        return log.lives(), doubts, []
     if system and repeated and "entry" in columns:
         with contextlib.suppress(ValueError):  # rows that do not join up are lives of their own
             owners, names = owners_of(system)
-            return log._replace(owners=owners, names=names).lives(), doubts
+            return log._replace(owners=owners, names=names).lives(), doubts, []
     fault = "this row is marked as part of a repairable system's record. Set kind='events'."
     clock.time.refuse_any(np.isin(meanings, ["start", "end", "other"]), fault)
     if bad := rows.first_fault():
@@ -65,7 +66,8 @@ def make_record(
         doubts += _trait_doubts(unused, clock.time, rows)
     times, censored, after, entry, counts = _with_survivors(table, columns, rows)
     grouped = counts if "count" in columns else None
-    return Lifetimes(times, censored, after=after, entry=entry, counts=grouped), doubts
+    lives = Lifetimes(times, censored, after=after, entry=entry, counts=grouped)
+    return lives, doubts, clock.late_beginnings()
 
 
 def _events(log: Log, clock: Clock, options: Options) -> Events:

@@ -26,6 +26,7 @@ ROLES = {
     "until": "is when watching ended",
 }
 Roles = dict[str, Column]
+LIKELY, POSSIBLE, UNLIKELY = 1, 2, 6  # the odds against a reading
 
 
 class ColumnWarning(UserWarning):
@@ -38,8 +39,7 @@ def in_role(role: str, column: Column, *unused: Column) -> Reading:
 
 
 def left_out(*columns: Column) -> Reading:
-    ignored = {"ignore": [column.name for column in columns]}
-    return Reading(f"we leave out {listed(*columns)}", ignored) if columns else Reading()
+    return Reading("", {"ignore": [column.name for column in columns]} if columns else {})
 
 
 def difference(first: Column, last: Column, *unused: Column) -> Reading:
@@ -50,7 +50,10 @@ def difference(first: Column, last: Column, *unused: Column) -> Reading:
 
 
 def between_dates(dates: list[Column], *unused: Column) -> list[Reading]:
-    return [difference(first, last, *unused) for first, last in permutations(dates[:4], 2)]
+    pairs = permutations(dates[:4], 2)
+    # One date in every row may be the day of the export.
+    pairs_varied_first = sorted(pairs, key=lambda pair: any(len(c.levels) == 1 for c in pair))
+    return [difference(first, last, *unused) for first, last in pairs_varied_first]
 
 
 def time_of(roles: Roles) -> Column:
@@ -105,6 +108,22 @@ def is_label(column: Column) -> bool:
 def is_repair(column: Column) -> bool:
     """Whether a column says how long a repair took."""
     return words.has_phrase(plain(column.header), words.DOWNTIME)
+
+
+def is_duration(column: Column) -> bool:
+    unit = words.unit_of(column.header)
+    # A bare "d" may be anything, but "(d)" is days.
+    return role_of(column.header)[0] == "time" or len(unit) > 1 or f"({unit})" in column.header
+
+
+def odds_as_age(column: Column) -> int:
+    """Judge by its header whether a column of numbers or dates says when something happened."""
+    if is_label(column) or column.words & (words.STRESSES | words.NUMBERING):
+        return UNLIKELY**2
+    if is_duration(column):
+        return LIKELY
+    is_serial = column.is_whole and np.ptp(column.values) < 0.01 * column.values.max()
+    return UNLIKELY**2 if is_serial and not column.is_dates else POSSIBLE
 
 
 def find(columns: list[Column], option: str, choice: object) -> Column:
@@ -211,9 +230,10 @@ def _which_time(candidates: list[Column], free: list[Column]) -> Doubt:
     are_readings = rivals and not any(column.words & {"age", "start"} for column in firsts)
     ages = [c for c in candidates or numeric if c in numeric]
     ages = [c for c in ages if not (are_readings and c in firsts + lasts)]
-    ages.sort(key=lambda column: len(column.distinct) < 3)
+    ages.sort(key=lambda column: (len(column.distinct) < 3, "last" in column.words))
     dates = [column for column in free if column.is_dates]
-    rivals += between_dates(dates) + [in_role("time", column) for column in dates + ages]
+    rivals += between_dates(dates)
+    rivals += [in_role("time", column).less_likely(odds_as_age(column)) for column in dates + ages]
     headers = listed(*candidates or free) or "the columns"
     return Doubt(f"No header says for sure which of {headers} is the time.", rivals)
 

@@ -10,6 +10,7 @@ from ..._common import Array, require
 from . import vocabulary as words
 from .advice import Doubt, Options, Reading
 from .cells import Column
+from .roles import POSSIBLE, UNLIKELY, in_role, left_out
 from .vocabulary import has_phrase, plain
 
 MEANINGS = ("failed", "censored", "left", "interval", "start", "end", "other")
@@ -61,19 +62,26 @@ def read_status(
         rivals = _readings(unsure, others, by_system)
         if not by_system and set(unsure) & set(words.OF_SYSTEMS):
             rivals.append(Reading("these are repairable systems", {"kind": "events"}))
+        if (
+            role == "status" and "mode" in columns
+        ):  # a status may be the work order's, not the unit's
+            rivals.append(in_role("status", columns["mode"], column))
         listed = ", ".join(repr(cell[:40]) for cell in list(unsure.values())[:12])
         text = f"Column {column.header!r} holds {listed}, which could mean failed or not."
         if not set(unsure) <= set(presumed):
             if role not in options:
-                rivals.append(Reading(f"{column.header!r} is no status", {"ignore": [column.name]}))
+                rivals.append(left_out(column))
             first = next(code for code in unsure if code not in presumed)
             row = next(i for i, cell in enumerate(column.cells) if code_of(cell) == first)
             fault = f"{unsure[first][:80]!r}" if first else "an empty cell"
             raise Doubt(column.at(row, f"{fault} could mean failed or not."), rivals)
         as_read = _reading({cell: presumed[code] for code, cell in unsure.items()})
-        if role == "mode" and {likely_meaning(code) for code in unsure} == {"failed"}:
+        if any(likely_meaning(code) != presumed[code] for code in unsure):
+            as_read = as_read.less_likely(UNLIKELY)
+        elif role == "mode":
             as_read = Reading("these are all ways to fail", {"mode": column.name})
             rivals = [_one_mode(cell) for cell in unsure.values()] + rivals
+            rivals = [rival.less_likely(POSSIBLE) for rival in rivals]
         doubts.append(Doubt(text, rivals, as_read))
     meaning_of = presumed | sure
     meanings = np.array([meaning_of[code_of(cell)] for cell in column.levels])[column.level_of_row]
@@ -96,6 +104,10 @@ def _from_statuses(
         code: usual[plain(cell)] for code, cell in spellings.items() if plain(cell) in usual
     }
     sure = dict(known)
+    if by_system and "e" in spellings and next(iter(spellings)) == "s":
+        # In the first row, and beside an E, an S may be a start.
+        sure.pop("s", None)
+        presumed.pop("s", None)
     # A header's legend, as in "censored (0 = yes)", can reverse its name.
     legend = re.search(r"[01]", re.sub(r"(?i)1\W*(yes|true)|0\W*(no|false)", "", column.header))
     name = "" if legend else plain(column.header)
@@ -137,19 +149,25 @@ def _readings(unsure: dict[str, str], others: set[str], by_system: bool) -> list
     for code, cell in unsure.items():
         usual = [likely_meaning(code), "failed", "censored"]
         if by_system:
-            usual = ["start"] * (code in words.INSTALLED) + usual + ["other", "start"]
+            is_work = has_phrase(code, words.PLANNED)  # it happens many times, so it is no end
+            usual = ["start"] * (code in words.INSTALLED | {"s"}) + ["other"] * is_work + usual
+            usual += ["other", "start"]
             usual = [meaning for meaning in usual if meaning not in ("left", "interval")]
         elif len(unsure) + len(others) > 2 and code in words.NUMBERED:
             usual.insert(0, words.NUMBERED[code])
         choices[cell] = list(dict.fromkeys(usual))
     if len(unsure) > MOST_CODES:
         return []
-    assignments = list(islice(_assignments(choices), MOST_ASSIGNMENTS))
-    # Two codes seldom mean the same.
-    assignments.sort(key=lambda codes: len(codes) == 2 and len({*others, *codes.values()}) == 1)
-    # A record with no failure is seldom meant, unless all its rows are alike.
-    is_uniform = len(unsure) == 1 and not others
-    return [_reading(c) for c in assignments if is_uniform or set(FAILING) & {*others, *c.values()}]
+    readings = []
+    for codes in islice(_assignments(choices), MOST_ASSIGNMENTS):
+        meanings = {*others, *codes.values()}
+        if set(FAILING) & meanings:
+            are_two_alike = len(codes) + len(others) == 2 and len(meanings) == 1
+            readings.append(_reading(codes).less_likely(POSSIBLE if are_two_alike else 1))
+        elif len(unsure) == 1 and not others:  # no failure is seldom meant, unless all are alike
+            is_guess = likely_meaning(*unsure) == "censored"
+            readings.append(_reading(codes).less_likely(1 if is_guess else UNLIKELY))
+    return readings
 
 
 def _assignments(choices: dict[str, list[str]]) -> Iterator[dict[str, str]]:

@@ -31,7 +31,10 @@ BESIDE_TIME = _words(
     "survival fatigue state suspension million millions thousand thousands column 1 2"
 )
 PLAIN_TIME = UNITS | TIME | UPPER | CLOSING | BESIDE_TIME
-DOWNTIME = _words("downtime down_time outage labor labour ttr repair_hours repair_time")
+DOWNTIME = _words(
+    "downtime down_time outage labor labour ttr repair_hours repair_time breakdown_dur "
+    "breakdown_duration"
+)
 PERIODS = _words("day week month quarter year period interval")
 CUMULATIVE = _words("cumulative cum cumul accumulated running")
 
@@ -73,10 +76,11 @@ SUSPENSIONS = _words("censored suspended suspension suspensions")
 SURVIVAL = SUSPENSIONS | _words(
     "survived survivors runout running ok none not_fail not_failed no_failure in_service"
 )
-UNFAILED = SURVIVAL | END - {"e"} | NO_FAULT
+PLANNED = _words("planned scheduled preventive preventative pm inspection routine vorbeugend")
+UNFAILED = SURVIVAL | END - {"e"} | NO_FAULT | PLANNED
 UNFAILED |= _words(
-    "still planned scheduled preventive preventative pm inspection withdrawn lost spare installed "
-    "pass passed stopped terminated sold upgrade cens survivor operational routine"
+    "still withdrawn lost spare installed pass passed stopped terminated sold upgrade cens "
+    "survivor operational reading"
 )
 EARLIER = _words("left lcens l_cens before interval")
 
@@ -110,7 +114,9 @@ REMOVED = _words("removed removal failed failure end ended stop returned off rep
 MODE = _words("mode modes cause reason mechanism ursache")
 
 # Words in a header that hint at a role.
-FAILURES = _words("failure failures failed fail faults defects deaths")
+FAILURES = _words("failure failures failed fail faults defects deaths breakdowns")
+KINDS = _words("type reason action finding")
+INSPECTION = _words("inspection inspected")
 COUNTING = FAILURES | _words("n no number count units items qty quantity frequency")
 TESTED = _words("inspected tested total exposed")
 HINTS = {
@@ -118,7 +124,7 @@ HINTS = {
     "after": _words("inspection inspected checked previous lower"),
     "entry": _words("entry entered initial purchase acquisition"),
     "total": TESTED,
-    "survivors": SURVIVAL,
+    "survivors": SURVIVAL | {"censor"},
 }
 
 # Headers of columns that hold no age and no count: names, asides, traits and stresses.
