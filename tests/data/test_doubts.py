@@ -220,6 +220,9 @@ def test_a_stress_that_differs_for_every_unit_is_named_a_covariate():
         (RECORDS / "dated-log.csv", YEAR | {"since": "2023-03-01"}, "Row 2.*before"),
         ("Installed,Removed\n2020-01-01,2021-01-01", {"until": "2020-06-01"}, "after until="),
         ("system,time,event\nA,0,start\nA,5,end\nA,8,start\nA,9,end", {}, "several windows"),
+        ("system,time,event\nA1,5,failure\nＡ1,9,end", {}, "may be one system"),
+        ("system,time,event\nA,5,failure\nA.,9,end", {}, "may be one system"),
+        ("system,time,event\n#N/A,5,failure\nA,9,end", {}, "names no system"),
         ("time,status\n5,F\n8,S", {"codes": {"S": "alive"}}, "must mean one of"),
     ],
 )

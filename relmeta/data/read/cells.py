@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import unicodedata
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -70,14 +71,15 @@ class Column:
             self.refuse(wrong.argmax(), fault)
 
     def names(self, noun: str) -> list[str]:
-        """Return the spellings, if none is empty and no two differ only in their capitals."""
+        """Return the spellings, if none is empty and no two differ only in how they are typed."""
         self.refuse_any(
             np.equal(self.levels, "")[self.level_of_row],
             f"the cell is empty. Name the {noun} in every row.",
         )
         seen: dict[str, str] = {}
         for cell, name in zip(self.levels, self.spellings, strict=True):
-            if (other := seen.setdefault(name.casefold(), name)) != name:
+            typed_plainly = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+            if (other := seen.setdefault(typed_plainly, name)) != name:
                 fault = f"{name!r} and {other!r} may be one {noun}. Spell them alike, or apart."
                 self.refuse(self.cells.index(cell), fault)
         return self.spellings

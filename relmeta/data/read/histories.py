@@ -1,5 +1,6 @@
 """Tell whether a table is of repairable systems, and gather its rows into their histories."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from .roles import Roles, in_role, is_repeated, left_out
 from .status import ENDING
 from .vocabulary import plain
 
+UNKNOWN = re.compile(r"(?i)nan|null|#?n/a|#[a-z/0]+!")  # as programs write a missing value
 WINDOWS = (
     "If it was watched in several windows, give each window a name of its own, with a start and "
     "an end. The time between them then counts for nothing."
@@ -152,5 +154,7 @@ class Log(NamedTuple):
 def owners_of(system: Column) -> tuple[Array, list[str]]:
     """Number the systems in the order of their names."""
     names = np.array(system.names("system"), dtype=object)
+    is_unknown = [bool(UNKNOWN.fullmatch(name)) for name in names]
+    system.refuse_any(np.array(is_unknown)[system.level_of_row], "this names no system. Name one.")
     numbers, names = pd.factorize(names, sort=True)
     return numbers[system.level_of_row], list(names)
