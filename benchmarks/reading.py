@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -17,8 +18,10 @@ from measure import last_release, run_watched
 def write(path, size):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"time": rng.uniform(1, 5000, size).round(2)})
-    if path.stem == "events":
+    if path.stem in ("events", "shuffled"):
         table = table.assign(system=rng.integers(size // 20, size=size), event="failure")
+        # Ages out of order could be gaps, so the reader asks, and tries each reading.
+        table = table.sort_values("time") if path.stem == "events" else table
     else:
         table = table.assign(status=rng.choice(["failed", "censored"], size), remark="checked")
     if path.suffix == ".xlsx":
@@ -56,9 +59,9 @@ def too_large(folder):
 
 def main():
     with tempfile.TemporaryDirectory() as folder, last_release() as release:
-        for name in "lifetimes.csv", "events.csv", "lifetimes.xlsx":
+        for name in "lifetimes.csv", "events.csv", "shuffled.csv", "lifetimes.xlsx":
             write(path := Path(folder, name), 100_000)
-            turns = [(seconds(path), seconds(path, package=release)) for _ in range(3)]
+            turns = [(seconds(path), seconds(path, package=release)) for _ in range(7)]
             small, before = np.median(turns, axis=0)
             print(
                 f"{name}: {small:.2f} s for 100,000 rows, {small / before:.2f} × the last release"
@@ -78,6 +81,7 @@ if __name__ == "__main__":
 
     from relmeta import read_data
 
+    warnings.simplefilter("ignore")
     path, reader = sys.argv[1:]
     started = time.perf_counter()
     if reader == "capped":

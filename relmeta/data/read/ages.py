@@ -103,8 +103,8 @@ class Clock:
             )
         return origin
 
-    def endings(self, later: bool = False) -> list[Reading]:
-        """Suggest when watching stopped: at the latest moment, or a round one that is `later`."""
+    def endings(self, after_age: float | None = None) -> list[Reading]:
+        """Suggest when watching stopped: at the latest moment, or at a round one after some age."""
         latest = np.fmax.reduce(np.fmax(self.moments, self._moments("installed")))
         if "until" in self.columns or not np.isfinite(latest):
             return []
@@ -112,8 +112,9 @@ class Clock:
         if self.is_dated:
             day = np.datetime64(int(np.ceil(latest)), "D")
             next_year = (day.astype("M8[Y]") + 1).astype("M8[D]")
-            until = str(next_year if self.is_log or later else day)
-        elif later:
+            until = str(next_year if self.is_log or after_age else day)
+        elif after_age:
+            latest = max(latest, after_age)
             step = 10 ** np.floor(np.log10(latest) - 1)
             until = f"{step * (latest // step + 1):.12g}"
         return [Reading(f"watching ended at {until} (correct that)", {"until": until})]

@@ -79,7 +79,10 @@ def grids(
 
 def cells_at(rows: list[Row], i: int) -> list[Cell]:
     """Return one column of these rows. A row that is too short gives an empty cell."""
-    return [cells[i] if i < len(cells) else "" for _, cells in rows]
+    try:
+        return [cells[i] for _, cells in rows]
+    except IndexError:
+        return [cells[i] if i < len(cells) else "" for _, cells in rows]
 
 
 def _numbered(rows: Iterable[Row]) -> Iterator[Row]:

@@ -163,9 +163,12 @@ def _layout_of(grid: Grid, time: ColumnName) -> Layout:
         # A botched first row must not pass for the header: go up while rows are as wide.
         header, width = start - 1, len(rows[start][1])
         while header and width > 1 and len(rows[header - 1][1]) >= width:
-            if any(role_of(cell)[0] for cell in rows[header][1]) and not _is_units(rows[header][1]):
+            if any(role_of(cell)[0] for cell in rows[header][1]):
                 break
             header -= 1
+    cells = rows[header][1]
+    if header and "" in cells and _is_units(cells) and len(rows[header - 1][1]) >= len(cells):
+        header -= 1  # a row of units, under headers that name no time
     headers = [str(cell) for cell in rows[header][1]]
     skip = header + 1
     dashes = len(headers) > 1 and skip < len(rows) and set(rows[skip][1]) <= {"-", ""}

@@ -17,7 +17,7 @@ from .histories import Log, has_rows_of, is_events, owners_of
 from .rivals import MOST_GROUPS, groups_of
 from .roles import Roles, is_repeated, left_out
 from .status import ENDING, FAILING, read_status
-from .table import Table
+from .table import PIECE, Table
 from .vocabulary import plain
 
 MOST_UNITS = 10_000_000
@@ -50,7 +50,9 @@ def make_record(
 
     if events:
         record = _events(log, clock, options)
-        variants = [] if np.isin(meanings, ENDING).any() else clock.endings(later=True)
+        # The systems may have been watched to one end. On a long record, that trial is slow.
+        is_open = len(times) <= PIECE and not np.isin(meanings, ENDING).any()
+        variants = clock.endings(after_age=record.ends.max()) if is_open else []
         return record, doubts + log.doubts(record, clock, options), variants
     if by_system:
         return log.lives(), doubts, []
@@ -77,6 +79,7 @@ def _events(log: Log, clock: Clock, options: Options) -> Events:
         require(not clock.is_log, "Dates are no gaps. Leave out times_are=.")
         log.time.refuse_any(rows.times < 0, "the time is negative. Correct it.")
         ages = pd.Series(rows.times).groupby(log.owners).cumsum().to_numpy()
+        log.time.refuse_any(ages > log.until, "the gaps add up to more than until=. Correct one.")
         return log._replace(rows=rows._replace(times=ages)).histories()
     require(
         not clock.origin.any() or pd.Series(clock.origin).groupby(log.owners).nunique().max() == 1,

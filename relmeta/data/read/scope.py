@@ -27,21 +27,23 @@ def refuse_whatever_the_roles(columns: list[Column], options: Options) -> None:
     columns = [column for column in columns if column not in ignored]
     for column in columns:
         name = plain(column.header)
-        on_the_right = "trun" in name and ("right" in name or column.distinct & {"right", "r"})
+        codes = column.distinct if len(column.levels) <= MOST_GROUPS else set()
+        on_the_right = "trun" in name and ("right" in name or codes & {"right", "r"})
         require(
-            not (on_the_right or name == "tr" or "right truncated" in column.distinct),
+            not (on_the_right or name == "tr" or "right truncated" in codes),
             f"Column {column.header!r} marks right truncation: only failures before some age "
             "could be recorded. That cannot be fitted, and ignoring it would make lives look too "
             "short.",
         )
     periods = [c for c in columns if c.words and c.words <= words.PERIODS and not c.repeats]
-    is_calendar = any(not _holds_ages(column) for column in periods)
+    if all(map(_holds_ages, periods)) or "count" in options:
+        return
     others = [column for column in columns if column not in periods]
     tallies = [c for c in others if _is_tally(c) and role_of(c.header)[0] != "time"]
     if not any(is_duration(column) or column.is_dates for column in others):
         # With no age in the table, a number for each period can only be a count.
         tallies += [column for column in others if column.is_whole and not is_label(column)]
-    if is_calendar and tallies and "count" not in options:
+    if tallies:
         raise ValueError(PER_PERIOD.format(tallies[0].header))
 
 
