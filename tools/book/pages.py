@@ -8,6 +8,7 @@ import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 
 ROOT = Path(__file__).parents[2]
+AFTER_TRYING = re.compile(r"<b>Once you have [^<]*</b>[^<]*")  # on a page, nothing can be tried
 ON_THE_WEB = """```{note}
 Here the explorers are stills. To move them and check your answers, [run the course](../index.md).
 ```"""
@@ -56,12 +57,18 @@ def write_notebook(path: Path, target: Path) -> None:
     notebook = nbformat.read(path, 4)
     # The site has its own "previous" and "next".
     notebook.cells = [cell for cell in notebook.cells if not cell.id.startswith("navigation")]
+    section = ""
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
+            section = [section, *re.findall(r"(?m)^#+ (.*)", cell.source)][-1]
+            cell.source = AFTER_TRYING.sub("<b>What you would find</b>", cell.source)
             cell.source = re.sub(r"(\]\([\w.-]*#)([^)]+)", site_anchor, cell.source)
         else:
             cell.outputs = [output for output in cell.outputs if not is_progress_bar(output)]
-            cell.metadata["mystnb"] = {"image": {"alt": "The figure that the code above draws"}}
+            for data in [output.get("data", {}) for output in cell.outputs]:
+                if "text/html" in data:
+                    data["text/html"] = AFTER_TRYING.sub("<b>The answer</b>", data["text/html"])
+            cell.metadata["mystnb"] = {"image": {"alt": f"A figure in the section “{section}”"}}
     if any(cell.cell_type == "code" for cell in notebook.cells):
         notebook.cells.insert(1, nbformat.v4.new_markdown_cell(ON_THE_WEB))
     nbformat.write(notebook, target)

@@ -34,7 +34,7 @@ def write_reference(sources: Path) -> list[str]:
             home = homes.setdefault(id(value), full_name)
             if home != full_name:
                 lines += [f".. py:data:: {name}", "", f"   The same as :py:obj:`{home}`.", ""]
-            elif not inspect.ismodule(value):  # a module has a page
+            elif not inspect.ismodule(value) or value not in modules:  # those have pages
                 lines += [*entry(name, value), ""]
         (folder / f"{title}.rst").write_text("\n".join(lines), "utf-8")
     return sorted(f"reference/{module.__name__}" for module in modules)
@@ -44,9 +44,14 @@ def entry(name: str, value: object) -> list[str]:
     if inspect.isclass(value) and value.__module__.startswith("relmeta"):
         foreign = [base.__name__ for base in value.__mro__ if "relmeta" not in base.__module__]
         inherited = f"   :inherited-members: {', '.join(foreign)}"
-        return [f".. autoclass:: {name}", "   :members:", inherited]
+        # A result is made for the user, so its private arguments are not shown.
+        is_result = any(each.startswith("_") for each in getattr(value, "__dataclass_fields__", ()))
+        return [f".. autoclass:: {name}{'()' * is_result}", "   :members:", inherited]
     if inspect.isfunction(value):
         return [f".. autofunction:: {name}"]
+    if inspect.ismodule(value):
+        text = textwrap.indent(inspect.getdoc(value) or "", " " * 3)
+        return [f".. py:data:: {name}", "", text]
     # A constant has no docstring, so show its definition.
     code = textwrap.indent(definition_of(value), " " * 6)
     return [f".. py:data:: {name}", "", "   .. code-block:: python", "", code]
