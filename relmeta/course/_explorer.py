@@ -183,7 +183,7 @@ class Explorer(Panel):
             _choices_made[self._asked] = choice
         self._choices.children, self._controls.layout.display = [], None
         if choice == NO_CHOICE:
-            self.verdict.value = paragraph(escape(" / ".join(self.prediction.choices)))
+            self.verdict.value = _as_options(self.prediction.choices)
         else:
             self.verdict.value = paragraph(f"<b>You said:</b> {escape(choice)}.")
         result = paragraph(escape(self.prediction.result))
@@ -228,7 +228,7 @@ class Explorer(Panel):
     def caption(self) -> str:
         """Return the HTML that stands above the picture in a saved notebook."""
         if self.prediction and self.waiting:
-            choices = paragraph(escape(" / ".join(self.prediction.choices)))
+            choices = _as_options(self.prediction.choices)
             return f"{self.question.value}{choices}<i>Run this cell to answer.</i>"
         heading = self.question.value + self.verdict.value
         return heading + settings_of(self.controls) + self.status.value + self._answer.value
@@ -309,6 +309,10 @@ class Explorer(Panel):
             hidden = "rest of the picture" if self.prediction.veil else "controls"
             text = f"Choose an answer above, and the {hidden} will appear."
         self.say(text)
+
+
+def _as_options(choices: Sequence[str]) -> str:
+    return paragraph(f"The choices: {escape(' / '.join(choices))}.")
 
 
 def _same(first: Any, second: Any) -> bool:

@@ -112,4 +112,4 @@ def settings_of(controls: Controls) -> str:
 
     given = [c for c in controls.values() if c.value is not None and str(c.value)]
     listed = "; ".join(f"{control.description}: {shown(control)}" for control in given)
-    return paragraph(f"<i>{escape(listed)}</i>") if listed else ""
+    return paragraph(f"<i>Shown with {escape(listed)}.</i>") if listed else ""

@@ -230,14 +230,14 @@ SETTINGS = {
             symbol="n",
             meaning="How many of the best are cloned. With auto, a tenth.",
             values=(None, *counts(1, 30)),
-            origin=RECONSTRUCTED,
+            origin=STATED,
         ),
         Setting(
             name="replaced",
             symbol="m",
             meaning="How many of the worst give way to random ones. With auto, a tenth.",
             values=(None, *counts(0, 30)),
-            origin=RECONSTRUCTED,
+            origin=STATED,
         ),
         Setting(
             name="bits",

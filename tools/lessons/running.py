@@ -21,8 +21,11 @@ POSE = """
 explorer = Out[max(Out)]
 if hasattr(explorer, "commit"):
     explorer.commit()
-    for control_name, control_value in {still!r}.items():
-        explorer.controls[control_name].value = control_value
+    for controls in explorer.settings, explorer.live:
+        for control_name in controls.keys() & {still!r}.keys():
+            controls[control_name].value = {still!r}[control_name]
+        if explorer.slow and controls is explorer.settings and controls.keys() & {still!r}.keys():
+            explorer.run()
 """
 
 

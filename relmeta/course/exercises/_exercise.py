@@ -83,7 +83,7 @@ class Exercise:
         return [Part("gives the right result", self.points, comparison, seconds=3)]
 
     def check(self, answer: Answer | None = None, rng: int = 0) -> Feedback:
-        """Try an answer and say what is wrong with it, with buttons for hints and the solution.
+        """Try an answer and say what is wrong with it, with hints and the solution in folds.
 
         Parameters
         ----------

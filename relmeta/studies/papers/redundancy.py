@@ -75,7 +75,12 @@ def _table_claims(number: int, name: str, optimum: Design) -> tuple[list[Claim],
             rounding = 100 * (_last_digit(reliability) + 1e-8) / design.unreliability
             found.append(_compare(f"{where} MPI (%)", gain, ours, rounding))
         slack = round(design.slack["cost"], 4) + 0.0
-        rows[name, source] = [counts, f"{design.reliability:.8f}", round(ours, 3) + 0.0, slack]
+        rows[name, source] = [
+            " ".join(counts),
+            f"{design.reliability:.8f}",
+            round(ours, 3) + 0.0,
+            slack,
+        ]
     return found, rows
 
 
