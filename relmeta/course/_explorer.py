@@ -36,7 +36,6 @@ EXPECTED = {
     "system": RedundancyProblem | PartsProblem,
     "function": Callable,
 }
-NO_CHOICE = "nothing"
 # What the reader of this notebook has said, by question and result, so that none is asked twice.
 _choices_made: dict[tuple[str, str], str] = {}
 
@@ -120,7 +119,8 @@ class Explorer(Panel):
         self.scene, self._built = Scene(lambda **_: ""), False
         self.image = Picture(self._pointed, self.remember)
         self.image.description = question
-        self.verdict, self._answer = widgets.HTML(), widgets.HTML()
+        self.verdict = widgets.HTML()
+        self._answer = widgets.HTML()
         self._progress = widgets.FloatProgress(max=1, layout={"visibility": "hidden"})
         self._player = Player()
         self._frame, self._playback = self._player.slider, row(*self._player.controls)
@@ -175,14 +175,14 @@ class Explorer(Panel):
         """Whether the reader has still to make a prediction."""
         return bool(self._choices.children)
 
-    def commit(self, choice: str = NO_CHOICE) -> None:
+    def commit(self, choice: str = "nothing") -> None:
         """Take the reader's `choice`, and hand over the controls, with the result folded away."""
         if not (self.prediction and self.waiting):
             return
         if get_ipython():
             _choices_made[self._asked] = choice
         self._choices.children, self._controls.layout.display = [], None
-        if choice == NO_CHOICE:
+        if choice == "nothing":
             self.verdict.value = _as_options(self.prediction.choices)
         else:
             self.verdict.value = paragraph(f"<b>You said:</b> {escape(choice)}.")

@@ -105,7 +105,8 @@ def test_lesson_00_opens_runs_and_responds(server):
         expect(by_hand.get_by_role("button", name="Reset")).to_be_visible()
 
         page.get_by_role("link", name="evaluation", exact=True).click()
-        expect(page.get_by_text("One call of the objective")).to_be_in_viewport()
+        entry = page.get_by_role("paragraph").filter(has_text="One call of the objective")
+        expect(entry).to_be_in_viewport()
 
 
 def test_the_mouse_drags_and_clicks(server, folder):

@@ -227,7 +227,7 @@ def test_the_panel_takes_a_correction_and_its_code_repeats_the_analysis(tmp_path
     panel, text = explore.your_data(), "hours,<b>status</b>\n5,1\n9,1\n14,0\n21,1\n"
     panel.pasted.value = text
     panel.run()
-    assert "censored_value=" in panel.status.value and not panel.download.value
+    assert "could mean failed or not" in panel.status.value and not panel.download.value
     assert "<b>status" not in panel.status.value
     panel.controls["censored_value"].value = "0"
     panel.run()

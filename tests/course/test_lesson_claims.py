@@ -390,6 +390,7 @@ def test_07_the_swarms_honest_conclusion():
         final.rank_tests().query("first == 'swarm'").set_index(["second", "problem"])["winner"]
     )
     assert winners["random"][[dimples, bridge]].tolist() == ["swarm"] * 2
+    assert winners["random", "glfr"] != "random"
     assert "swarm" not in winners["levy-de"].tolist() and winners["levy-de", bridge] == "levy-de"
     best = final.table()["best"].unstack()
     assert best["swarm"].tolist() == approx(best["levy-de"].tolist(), abs=1e-4)

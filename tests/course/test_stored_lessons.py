@@ -17,6 +17,7 @@ FILES = sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))
 LESSONS = [name for name in FILES if name[0].isdigit()]
 COURSE = contents.lessons()
 BUTTONS = {"shift+enter", "run", "watch", "sweep", "compare", "pin as a", "download the report"}
+BUTTONS |= {"read it so"}
 # Bold for emphasis, or defined for one paragraph alone.
 NOT_TERMS = {"rate", "replace", "accidents", "wear"}
 
