@@ -81,7 +81,9 @@ class _FilePanel(Panel):
         for reading in doubt.rivals:
             choose = button("Read it so", partial(self._choose, before, reading))
             choose.layout.flex, choose.tooltip = "0 0 auto", reading.words
-            lines.append(widgets.HBox([choose, widgets.HTML(paragraph(escape(reading.words)))]))
+            label = widgets.HTML(paragraph(escape(reading.words)))
+            lines.append(widgets.HBox([choose, label], layout={"flex": "0 0 auto"}))
+        self.readings.layout.max_height = None
         self.readings.children, self._offered = lines, doubt.rivals
         return f"{doubt} Choose a reading with “Read it so”." if lines else str(doubt)
 
@@ -92,6 +94,7 @@ class _FilePanel(Panel):
             self._set_options(merged(before, reading.options))
         self.run()
         self.readings.children, self._offered = lines, offered
+        self.readings.layout.max_height = "12em"  # or a long list would hide the report
         for line, each in zip(lines, offered, strict=True):
             line.children[0].button_style = "primary" if each is reading else ""
 

@@ -94,7 +94,7 @@ class Clock:
         )
         if np.isnan(origin).any():
             first = np.datetime64(int(np.nanmin(self.moments)), "D")
-            since = str(min(first - 1, first.astype("M8[Y]").astype("M8[D]")))
+            since = str(min(first - np.timedelta64(1, "D"), first.astype("M8[Y]").astype("M8[D]")))
             example = Reading(f"watching began on {since} (correct that)", {"since": since})
             raise Doubt(
                 f"Column {self.time.header!r} holds calendar dates. When did watching begin and "
@@ -111,7 +111,7 @@ class Clock:
         until = f"{latest:.15g}"
         if self.is_dated:
             day = np.datetime64(int(np.ceil(latest)), "D")
-            next_year = (day.astype("M8[Y]") + 1).astype("M8[D]")
+            next_year = (day.astype("M8[Y]") + np.timedelta64(1, "Y")).astype("M8[D]")
             until = str(next_year if self.is_log or after_age else day)
         elif after_age:
             latest = max(latest, after_age)
