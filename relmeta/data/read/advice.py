@@ -147,9 +147,8 @@ def _follow(
             confirmed = reading
             for doubt in outcome.doubts:
                 confirmed = confirmed.plus(doubt.as_read or Reading())
-                queue += [
-                    (each, cause or str(doubt)) for each in _branches(reading, doubt.rivals, 2)
-                ]
+                branches = _branches(reading, doubt.rivals, first_place=2)
+                queue += [(branch, cause or str(doubt)) for branch in branches]
             # What was in fact done is listed first, however unlikely it is.
             queue.insert(0, (confirmed if reading.options else confirmed._replace(odds=1), cause))
         elif outcome.content not in offers:

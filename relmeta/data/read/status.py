@@ -62,9 +62,7 @@ def read_status(
         rivals = _readings(unsure, others, by_system)
         if not by_system and set(unsure) & set(words.OF_SYSTEMS):
             rivals.append(Reading("these are repairable systems", {"kind": "events"}))
-        if (
-            role == "status" and "mode" in columns
-        ):  # a status may be the work order's, not the unit's
+        if role == "status" and "mode" in columns:  # the status may be the work order's
             rivals.append(in_role("status", columns["mode"], column))
         listed = ", ".join(repr(cell[:40]) for cell in list(unsure.values())[:12])
         text = f"Column {column.header!r} holds {listed}, which could mean failed or not."
