@@ -271,3 +271,33 @@ def test_only_the_readers_options_are_spelled_as_flags():
     assert _with_flags(message) == (
         "Column 'time=5': set --count none, or --kind 'events'. Use kind='profile'."
     )
+
+
+@pytest.mark.parametrize("header", ["status", "Failed?", "failures", "Result", "Failure mode"])
+def test_an_empty_status_may_mean_that_nothing_failed(header):
+    source = f"time,{header}\n31,\n10,\n47,"
+    record, message = ask(source)
+    as_read, rival = offered(message, source)
+    assert rows_of(record) == rows_of(as_read)
+    assert set(as_read.to_frame()["status"]) == {"failed"}
+    assert set(rival.to_frame()["status"]) == {"censored"}
+
+
+def test_an_empty_date_of_failure_may_mean_that_nothing_failed():
+    source = "Unit,Installed,Failure date\nA,2024-01-02,\nB,2024-01-22,"
+    _, message = ask(source, until="2024-02-01")
+    readings = map(rows_of, offered(message, source))
+    assert ("Lifetimes", [(10, "censored"), (30, "censored")]) in readings
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "time,censored\n31,\n10,",
+        "time,notes\n31,\n10,",
+        "time,status\n31+,\n10,",
+        "time,status,failure mode\n31,F,\n10,S,",
+    ],
+)
+def test_an_empty_column_that_cannot_matter_raises_no_doubt(source):
+    assert ask(source)[1] == ""

@@ -24,6 +24,7 @@ from .roles import (
     Roles,
     between_dates,
     difference,
+    find,
     in_role,
     is_label,
     is_repair,
@@ -62,6 +63,39 @@ def column_doubts(roles: Roles, unused: list[Column], options: Options) -> list[
     return doubts
 
 
+def empty_status_doubts(roles: Roles, columns: list[Column], options: Options) -> Iterator[Doubt]:
+    """Doubt that every row failed, if the column that would mark the failures is empty."""
+    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
+    empty = [column for column in columns if not column.distinct and column not in ignored]
+    if not empty or "status" in {*roles, *options} or _has_statuses_elsewhere(roles):
+        return
+    time = time_of(roles)
+    is_start_date = time.is_dates and "removed" not in roles and time.words & words.INSTALLED
+    for column in empty:
+        if is_start_date and column.words & words.REMOVED:
+            none_failed = difference(time, column)
+        elif _would_mark_failures(column):
+            all_censored = {"status": column.name, "codes": {"": "censored"}}
+            none_failed = Reading("nothing has failed", all_censored)
+        else:
+            continue
+        text = f"Column {column.header!r} is empty, so every row was taken for a failure."
+        yield Doubt(text, [none_failed], left_out(column))
+
+
+def _would_mark_failures(column: Column) -> bool:
+    """Judge by its header. A column such as "censored" is empty when everything has failed."""
+    if not column.words or column.words & words.SURVIVAL:
+        return False
+    return role_of(column.header)[0] in ("status", "mode") or column.words <= words.FAILURES
+
+
+def _has_statuses_elsewhere(roles: Roles) -> bool:
+    """Whether marks on the times, or other columns, say which units failed."""
+    is_marked = any(str(cell).endswith("+") for cell in time_of(roles).levels)
+    return is_marked or bool({"mode", "total", "survivors"} & set(roles))
+
+
 def _is_accounted_for(column: Column, possible: list[str]) -> bool:
     """Whether an unused column cannot matter. Dates and traits are judged elsewhere."""
     if column.is_dates:
@@ -93,8 +127,7 @@ def _is_hinted(role: str, column: Column, roles: Roles) -> bool:
 
 
 def _looks_like_status(column: Column, roles: Roles) -> bool:
-    is_marked = any(str(cell).endswith("+") for cell in time_of(roles).levels)
-    if is_marked or {"mode", "total", "survivors"} & set(roles) or column.words & words.LOTS:
+    if _has_statuses_elsewhere(roles) or column.words & words.LOTS:
         return False
     if column.is_numbering and column.words & (words.COUNTING | words.NAMED | {"id"}):
         return False

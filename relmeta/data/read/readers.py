@@ -16,7 +16,7 @@ from ..events import Events
 from ..lifetimes import Lifetimes
 from .advice import Doubt, Options, Outcome, Reading, advise, as_call, merged
 from .cells import COMMA
-from .doubts import column_doubts
+from .doubts import column_doubts, empty_status_doubts
 from .layout import ColumnName
 from .records import make_record
 from .roles import ColumnWarning, Roles, assign_roles, in_role, listed, time_of
@@ -243,6 +243,7 @@ def _read(table: Table, options: Options) -> Outcome:
     if "time" in roles and roles["time"].is_dates and "status" in roles:
         options = merged({"codes": dict.fromkeys(NEW, "start")}, options)
     doubts = column_doubts(roles, unused, options)
+    doubts += empty_status_doubts(roles, table.sample, options)
     try:
         record, more, variants = make_record(table, columns, unused, options)
     except ValueError as error:
