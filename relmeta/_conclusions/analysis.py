@@ -43,12 +43,10 @@ def of_fit(fit: Fit, comparison: pd.DataFrame | None, mission: Mission | None) -
         if answers.differ:
             misfit = systems.on_the_machines(data, answers) + misfit
             machines = systems.machines(data, answers)
-            which = (
-                ""
-                if len(machines) == len(data.ends)
-                else f": the {len(machines)} that stand out most"
-            )
-            tables = {f"Machines, worst first{which}": machines} | tables
+            title = "Machines, worst first"
+            if len(machines) < len(data.ends):
+                title += f": the {len(machines)} that stand out most"
+            tables = {title: machines} | tables
     else:
         answer = [ageing.on_the_hazard(data, _weibull(fit, comparison))]
         answer += lives.on_the_lives(data, answers)

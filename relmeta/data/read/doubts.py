@@ -24,13 +24,13 @@ from .roles import (
     Roles,
     between_dates,
     difference,
-    find,
     in_role,
     is_label,
     is_repair,
     is_repeated,
     left_out,
     listed,
+    not_ignored,
     role_of,
     time_of,
 )
@@ -65,8 +65,7 @@ def column_doubts(roles: Roles, unused: list[Column], options: Options) -> list[
 
 def empty_status_doubts(roles: Roles, columns: list[Column], options: Options) -> Iterator[Doubt]:
     """Doubt that every row failed, if the column that would mark the failures is empty."""
-    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
-    empty = [column for column in columns if not column.distinct and column not in ignored]
+    empty = [column for column in not_ignored(columns, options) if not column.distinct]
     if not empty or "status" in {*roles, *options} or _has_statuses_elsewhere(roles):
         return
     time = time_of(roles)

@@ -116,8 +116,7 @@ def _with_times_of_day(layout: Layout) -> Layout:
         number, cells = row[0], list(row[1])
         for i in places:
             if i < len(cells) and cells[i - 1] and TIME_OF_DAY.fullmatch(str(cells[i])):
-                # A workbook's dates come with a time of midnight.
-                date = str(cells[i - 1]).removesuffix(" 00:00:00")
+                date = _without_midnight(cells[i - 1])
                 cells[i - 1 : i + 1] = f"{date} {cells[i]}", ""
         return number, cells
 
@@ -125,12 +124,17 @@ def _with_times_of_day(layout: Layout) -> Layout:
     return replace(layout, grid=grid, head=list(map(joined, layout.head)))
 
 
+def _without_midnight(date: Cell) -> str:
+    """A workbook's dates come with a time of midnight."""
+    return str(date).removesuffix(" 00:00:00")
+
+
 def _is_time_of_day(layout: Layout, i: int) -> bool:
     name = plain(layout.headers[i])
     if words.has_phrase(name, words.DOWNTIME | words.UNITS | words.TIME - {"time", "zeit"}):
         return False
     pairs = zip(layout.column(i - 1), layout.column(i), strict=True)
-    filled = [(str(date).removesuffix(" 00:00:00"), str(time)) for date, time in pairs if time]
+    filled = [(_without_midnight(date), str(time)) for date, time in pairs if time]
     return bool(filled) and all(
         DATE.match(date) and ":" not in date and TIME_OF_DAY.fullmatch(time)
         for date, time in filled

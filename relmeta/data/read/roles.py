@@ -140,6 +140,12 @@ def find(columns: list[Column], option: str, choice: object) -> Column:
     return matches[0]
 
 
+def not_ignored(columns: list[Column], options: Options) -> list[Column]:
+    """Return the columns that `ignore=` does not name."""
+    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
+    return [column for column in columns if column not in ignored]
+
+
 def assign_roles(columns: list[Column], options: Options, roles: Roles) -> list[Column]:
     """Fill in `roles`: as the options say, then by header, then by value. Return the rest."""
     for role in ROLES:
@@ -147,8 +153,7 @@ def assign_roles(columns: list[Column], options: Options, roles: Roles) -> list[
         if options.get(role, False) is not False and not is_moment:
             roles[role] = find(columns, role, options[role])
     require(len(set(roles.values())) == len(roles), "One column was named for two roles.")
-    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
-    free = [c for c in columns if c.distinct and c not in (*roles.values(), *ignored)]
+    free = [c for c in not_ignored(columns, options) if c.distinct and c not in roles.values()]
 
     def give(role: str, candidates: list[Column]) -> None:
         has_ages = role == "time" and {"installed", "removed"} & set(roles)

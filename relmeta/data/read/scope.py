@@ -10,7 +10,7 @@ from . import vocabulary as words
 from .advice import Options
 from .cells import Column, split_intervals
 from .rivals import MOST_GROUPS
-from .roles import Roles, find, is_duration, is_label, role_of, time_of
+from .roles import Roles, is_duration, is_label, not_ignored, role_of, time_of
 from .vocabulary import plain
 
 CLEAR_TREND = 2.58  # standard errors of a rank correlation: the 1% level
@@ -23,8 +23,7 @@ PER_PERIOD = (
 
 def refuse_whatever_the_roles(columns: list[Column], options: Options) -> None:
     """Refuse what shows before any role is given, so that no rival reading can get round it."""
-    ignored = [find(columns, "ignore", name) for name in options.get("ignore", ())]
-    columns = [column for column in columns if column not in ignored]
+    columns = not_ignored(columns, options)
     for column in columns:
         name = plain(column.header)
         codes = column.distinct if len(column.levels) <= MOST_GROUPS else set()
