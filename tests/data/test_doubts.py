@@ -273,7 +273,9 @@ def test_only_the_readers_options_are_spelled_as_flags():
     )
 
 
-@pytest.mark.parametrize("header", ["status", "Failed?", "failures", "Result", "Failure mode"])
+@pytest.mark.parametrize(
+    "header", ["status", "Failed?", "failures", "Result", "Failure mode", "Ausfall", "Failure date"]
+)
 def test_an_empty_status_may_mean_that_nothing_failed(header):
     source = f"time,{header}\n31,\n10,\n47,"
     record, message = ask(source)
@@ -295,6 +297,7 @@ def test_an_empty_date_of_failure_may_mean_that_nothing_failed():
     [
         "time,censored\n31,\n10,",
         "time,notes\n31,\n10,",
+        "time,date\n31,\n10,",
         "time,status\n31+,\n10,",
         "time,status,failure mode\n31,F,\n10,S,",
     ],

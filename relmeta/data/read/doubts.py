@@ -84,9 +84,10 @@ def empty_status_doubts(roles: Roles, columns: list[Column], options: Options) -
 
 def _would_mark_failures(column: Column) -> bool:
     """Judge by its header. A column such as "censored" is empty when everything has failed."""
-    if not column.words or column.words & words.SURVIVAL:
+    said = column.words - {"date"}
+    if not said or said & words.SURVIVAL:
         return False
-    return role_of(column.header)[0] in ("status", "mode") or column.words <= words.FAILURES
+    return role_of(column.header)[0] in ("status", "mode") or said <= words.FAILURES | words.FAILED
 
 
 def _has_statuses_elsewhere(roles: Roles) -> bool:
